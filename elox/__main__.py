@@ -1,0 +1,3 @@
+from elox.cli import main
+
+main()

@@ -1,0 +1,50 @@
+"""A blocking client of the control API."""
+
+import json
+from http.client import HTTPConnection, HTTPException
+from typing import Any, Final
+from urllib.parse import urlsplit
+
+DEFAULT_URL: Final = "http://127.0.0.1:31080"
+
+
+class ControlError(Exception):
+    def __init__(self, text: str, status: int = 0) -> None:
+        super().__init__(text)
+        self.status = status  # 0: there was no answer.
+
+
+class Control:
+    def __init__(self, url: str = DEFAULT_URL, token: str = "", timeout: float = 60.0) -> None:
+        self.url = url
+        try:
+            parts = urlsplit(url if "//" in url else f"//{url}")
+            self.host, self._port = parts.hostname or "127.0.0.1", parts.port or 80
+        except ValueError as error:
+            raise ControlError(f"{url!r} is no URL: {error}") from None
+        self._timeout = timeout
+        self._headers = {"Content-Type": "application/json"} | ({"Authorization": f"Bearer {token}"} if token else {})
+
+    def call(self, method: str, path: str, body: object = None) -> Any:
+        """The decoded answer. Returns once the call's effects have been sequenced and sent."""
+        connection = HTTPConnection(self.host, self._port, timeout=self._timeout)
+        try:
+            connection.request(method, path, None if body is None else json.dumps(body, default=str), self._headers)
+            response = connection.getresponse()
+            answer = json.loads(response.read())
+        except (OSError, HTTPException, ValueError) as error:
+            raise ControlError(f"no exchange answers at {self.url} ({error}); start one with `elox serve`") from None
+        finally:
+            connection.close()
+        if response.status >= 400:
+            raise ControlError(answer["error"], response.status)
+        return answer
+
+    def get(self, path: str) -> Any:
+        return self.call("GET", path)
+
+    def post(self, path: str, body: object = None) -> Any:
+        return self.call("POST", path, body)
+
+    def put(self, path: str, body: object) -> Any:
+        return self.call("PUT", path, body)

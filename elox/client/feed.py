@@ -1,0 +1,152 @@
+"""An ITCH subscriber on MoldUDP64, multicast or unicast, that repairs its gaps."""
+
+import asyncio
+import socket
+from collections.abc import AsyncIterator
+from ipaddress import ip_address
+from typing import Final, Self
+
+from elox.client.book import FeedBook
+from elox.client.errors import ConnectionEndedError
+from elox.client.gaps import Reassembler
+from elox.client.inbox import Inbox
+from elox.protocols import itch, mold
+from elox.protocols.layout import ProtocolError
+
+Address = tuple[str, int]
+
+_RETRY_SECONDS: Final = 0.05
+_MOST_RETRIES: Final = 200
+
+
+class FeedReader:
+    """Messages in order, each once. `book` holds those that have been read, and no later ones."""
+
+    def __init__(self) -> None:
+        self.book = FeedBook()
+        self.session = ""
+        self.sequence = 0  # Of the last message read,
+        self.payload = b""  # and its bytes.
+        self._inbox: Inbox[tuple[str, int, bytes]] = Inbox()
+
+    async def receive(self, timeout: float | None = 5.0) -> itch.ItchMessage:
+        return self._read(await self._inbox.get(timeout))
+
+    def received(self) -> list[itch.ItchMessage]:
+        """Read whatever has already arrived."""
+        return [self._read(item) for item in self._inbox.take_all()]
+
+    async def read_to(self, sequence: int, timeout: float = 5.0) -> list[itch.ItchMessage]:
+        """Read up to and including this number."""
+        messages = []
+        while self.sequence < sequence:
+            messages.append(await self.receive(timeout))
+        return messages
+
+    async def __aiter__(self) -> AsyncIterator[itch.ItchMessage]:
+        while True:
+            yield await self.receive(None)
+
+    def _read(self, item: tuple[str, int, bytes]) -> itch.ItchMessage:
+        session, self.sequence, self.payload = item
+        if session != self.session:
+            self.session, self.book = session, FeedBook()
+        message = itch.CODEC.decode(self.payload)
+        self.book.apply(message)
+        return message
+
+
+class FeedClient(FeedReader):
+    """Use it with `async with`. It reads each session from its first message, and follows the exchange to the next."""
+
+    def __init__(self, *lines: Address, rerequest: Address | None = None, interface: str = "127.0.0.1") -> None:
+        """Each line is a multicast group or a local address. Port 0 picks a free one, which `lines` then gives."""
+        super().__init__()
+        self.lines = list(lines)
+        self.rerequest = rerequest
+        self.requests_sent = 0
+        self._interface = interface
+        self._sockets: list[socket.socket] = []
+        self._gaps = Reassembler("", 1)
+        self._past_sessions: set[str] = set()
+        self._retry: asyncio.TimerHandle | None = None
+        self._retries = 0
+
+    async def connect(self) -> Self:
+        self._loop = asyncio.get_running_loop()
+        try:
+            self.lines = [(host, self._listen(host, port).getsockname()[1]) for host, port in self.lines]
+            # Answers come by unicast, which a socket bound to a group does not get.
+            self._requester = self._listen(self._interface, 0)
+        except OSError:
+            await self.close()
+            raise
+        return self
+
+    async def close(self) -> None:
+        if self._retry is not None:
+            self._retry.cancel()
+        while self._sockets:
+            self._loop.remove_reader(self._sockets[-1])
+            self._sockets.pop().close()
+        self._inbox.finish(ConnectionEndedError("the client was closed"))
+
+    async def __aenter__(self) -> Self:
+        return await self.connect()
+
+    async def __aexit__(self, *_: object) -> None:
+        await self.close()
+
+    def _listen(self, host: str, port: int) -> socket.socket:
+        receiver = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+        self._sockets.append(receiver)
+        receiver.setblocking(False)
+        receiver.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 23)
+        if ip_address(host).is_multicast:
+            receiver.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            membership = socket.inet_aton(host) + socket.inet_aton(self._interface)
+            receiver.setsockopt(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, membership)
+        receiver.bind((host, port))
+        self._loop.add_reader(receiver, self._on_readable, receiver)
+        return receiver
+
+    def _on_readable(self, receiver: socket.socket) -> None:
+        for _ in range(256):
+            try:
+                self._on_packet(mold.decode_packet(receiver.recv(1 << 16)))
+            except ProtocolError:
+                continue  # It counts as lost.
+            except OSError:
+                return
+
+    def _on_packet(self, packet: mold.Packet) -> None:
+        if packet.session != self._gaps.session:
+            if packet.session in self._past_sessions:
+                return
+            self._past_sessions.add(self._gaps.session)
+            self._gaps = Reassembler(packet.session, 1)
+        first = self._gaps.next_sequence
+        due = self._gaps.accept(packet)
+        for number, payload in enumerate(due, first):
+            self._inbox.put((packet.session, number, payload))
+        if due:
+            self._retries = 0
+        if due or self._retry is None:
+            self._repair()
+
+    def _repair(self) -> None:
+        if self._retry is not None:
+            self._retry.cancel()
+            self._retry = None
+        request = self._gaps.request()
+        if request is None:
+            return
+        self._retries += 1
+        if self._retries > (_MOST_RETRIES if self.rerequest else _MOST_RETRIES // 10):
+            why = "the re-request server does not answer" if self.rerequest else "no re-request server was given"
+            self._inbox.finish(ConnectionEndedError(f"feed message {self._gaps.next_sequence} is missing, and {why}"))
+            return
+        self._retry = self._loop.call_later(_RETRY_SECONDS, self._repair)
+        if self.rerequest is not None:
+            self.requests_sent += 1
+            self._requester.sendto(request, self.rerequest)

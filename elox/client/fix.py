@@ -1,0 +1,198 @@
+"""A FIX 4.2 and 4.4 initiator. A message is a dict from tag to text."""
+
+from collections.abc import Mapping
+from typing import Final
+
+import simplefix
+
+from elox.client.errors import ConnectionEndedError, LoginError
+from elox.client.inbox import Inbox
+from elox.client.link import Link
+from elox.client.terms import Price, Side, fresh_names, wire_price
+from elox.protocols.fix.dictionary import FIX42
+from elox.protocols.fix.framing import FixMessage, Framer
+from elox.protocols.prices import format_price
+
+Fields = dict[int, str]
+Tags = Mapping[int, object]
+
+_SIDES: Final = {"buy": 1, "sell": 2, "short": 5, "short_exempt": 6}
+_MAX_MESSAGE: Final = 1 << 16
+
+
+class FixClient(Link):
+    """Use it with `async with`. It asks for both sequences to start at 1, unless given numbers to go on from."""
+
+    def __init__(
+        self,
+        host: str,
+        port: int,
+        comp_id: str,
+        password: str = "",
+        *,
+        target: str = "INET",
+        version: str = FIX42,
+        heartbeat_seconds: int = 30,
+        resume: tuple[int, int] | None = None,
+        reconnect_seconds: float = 10.0,
+    ) -> None:
+        """`resume` is an earlier client's `(next_out, next_in)`."""
+        super().__init__(host, port, reconnect_seconds)
+        self.comp_id = comp_id
+        self.next_out, self.next_in = resume or (1, 1)
+        self._password = password
+        self._target = target
+        self._version = version
+        self._heartbeat_seconds = heartbeat_seconds
+        self._silence_seconds = 2.4 * heartbeat_seconds
+        self._reset = resume is None
+        self._inbox: Inbox[Fields] = Inbox()
+        self._framer = Framer(_MAX_MESSAGE)
+        self._sent: dict[int, tuple[str, Tags, str]] = {}  # Type, body and SendingTime, for resending.
+        self._held: dict[int, Fields] = {}
+        self._orders: dict[str, dict[int, object]] = {}
+        self._names = fresh_names()
+
+    def send(self, msg_type: str, body: Tags) -> None:
+        self._check_open()
+        message = self._build(msg_type, self.next_out, body)
+        self._sent[self.next_out] = (msg_type, body, message.get(52).decode())
+        self.next_out += 1
+        if self._live:  # Otherwise the exchange will see the gap and ask.
+            self._write(message.encode())
+
+    def enter(
+        self,
+        side: Side,
+        shares: int,
+        symbol: str,
+        price: Price | None,
+        *,
+        elo: bool = False,
+        cl_ord_id: str = "",
+        tags: Tags | None = None,
+    ) -> str:
+        """Returns the ClOrdID. No price makes a market order. `tags` add to or override the usual ones."""
+        body: dict[int, object] = {21: 1, 38: shares, 40: 1 if price is None else 2, 54: _SIDES[side], 55: symbol}
+        return self._order("D", cl_ord_id, body | _limit(price) | ({20006: "E"} if elo else {}) | dict(tags or {}))
+
+    def replace(self, cl_ord_id: str, shares: int, price: Price | None, *, tags: Tags | None = None) -> str:
+        """Returns the new ClOrdID. `shares` counts earlier fills."""
+        changes: dict[int, object] = {38: shares, 41: cl_ord_id}
+        return self._order("G", "", self._orders[cl_ord_id] | changes | _limit(price) | dict(tags or {}))
+
+    def cancel(self, cl_ord_id: str) -> str:
+        """Returns the request's own ClOrdID."""
+        order, request = self._orders[cl_ord_id], next(self._names)
+        self.send("F", {11: request, 38: order[38], 41: cl_ord_id, 54: order[54], 55: order[55], 60: None})
+        return request
+
+    async def receive(self, timeout: float | None = 5.0) -> Fields:
+        """The next application message or Reject."""
+        return await self._inbox.get(timeout)
+
+    def received(self) -> list[Fields]:
+        """Take whatever has already arrived."""
+        return self._inbox.take_all()
+
+    async def expect(self, tags: Tags, timeout: float = 5.0) -> Fields:
+        """The next message with these values, such as `{39: 2}`. Those before it are dropped."""
+
+        def wanted(message: Fields) -> bool:
+            return all(message.get(tag) == str(value) for tag, value in tags.items())
+
+        return await self._inbox.find(wanted, f"a message with {dict(tags)}", timeout)
+
+    def _order(self, msg_type: str, cl_ord_id: str, body: dict[int, object]) -> str:
+        cl_ord_id = cl_ord_id or next(self._names)
+        self._orders[cl_ord_id] = body
+        self.send(msg_type, body | {11: cl_ord_id, 60: None})
+        return cl_ord_id
+
+    def _build(self, msg_type: str, number: int, body: Tags, first_sent: str | None = None) -> simplefix.FixMessage:
+        message = simplefix.FixMessage()
+        for tag, value in ((8, self._version), (35, msg_type), (34, number), (49, self.comp_id), (56, self._target)):
+            message.append_pair(tag, value)
+        message.append_utc_timestamp(52)
+        if first_sent is not None:
+            message.append_pair(43, "Y")
+            message.append_pair(122, first_sent or message.get(52))
+        for tag, given in sorted(body.items()):
+            message.append_pair(tag, message.get(52) if tag == 60 and given is None else given)
+        return message
+
+    def _send_session(self, msg_type: str, body: Tags) -> None:
+        self._write(self._build(msg_type, self.next_out, body).encode())
+        self.next_out += 1
+
+    def _begin(self) -> None:
+        self._framer = Framer(_MAX_MESSAGE)
+        self._held.clear()
+        body: dict[int, object] = {98: 0, 108: int(self._heartbeat_seconds), 554: self._password or None}
+        if self._reset:
+            self.next_out = self.next_in = 1
+            body[141] = "Y"
+        self._send_session("A", body)
+
+    def _receive(self, data: bytes) -> None:
+        for message in self._framer.feed(data):
+            if isinstance(message, FixMessage):  # A garbled one leaves a gap, which is then filled.
+                self._on_message(message.fields)
+
+    def _on_message(self, fields: Fields) -> None:
+        msg_type, number = fields[35], int(fields[34])
+        if msg_type == "A":
+            self.logins += 1
+            self._live, self._reset = True, False
+        elif msg_type == "5":
+            self.next_in += number == self.next_in
+            text = fields.get(58, "logged out")
+            if not self._live:
+                self._over = True
+                raise LoginError(text)
+            if self._over:
+                return
+            raise ConnectionEndedError(text)
+        elif msg_type == "2":
+            self._resend(int(fields[7]), int(fields[16]) or self.next_out - 1)
+        if number > self.next_in and not self._held:
+            self._send_session("2", {7: self.next_in, 16: 0})
+        if number >= self.next_in:
+            self._held[number] = fields
+        while (due := self._held.pop(self.next_in, None)) is not None:
+            self._take(due)
+
+    def _take(self, fields: Fields) -> None:
+        self.next_in += 1
+        if fields[35] == "4":
+            self.next_in = max(self.next_in, int(fields[36]))
+            self._held = {number: held for number, held in self._held.items() if number >= self.next_in}
+        elif fields[35] == "1":
+            self._send_session("0", {112: fields[112]})
+        elif fields[35] not in ("A", "0", "2"):
+            self._inbox.put(fields)
+
+    def _resend(self, number: int, last: int) -> None:
+        last = min(last, self.next_out - 1)
+        while number <= last:
+            if number in self._sent:
+                msg_type, body, first_sent = self._sent[number]
+                self._write(self._build(msg_type, number, body, first_sent).encode())
+                number += 1
+            else:
+                after = next((later for later in range(number, last + 1) if later in self._sent), last + 1)
+                self._write(self._build("4", number, {36: after, 123: "Y"}, "").encode())
+                number = after
+
+    def _heartbeat(self) -> None:
+        self._send_session("0", {})
+
+    def _logout(self) -> None:
+        self._send_session("5", {})
+
+    def _ended(self, error: Exception) -> None:
+        self._inbox.finish(error)
+
+
+def _limit(price: Price | None) -> dict[int, object]:
+    return {} if price is None else {44: format_price(wire_price(price))}

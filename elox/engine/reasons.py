@@ -1,0 +1,113 @@
+"""Why the exchange refuses, cancels or reprices an order, and how a fill is classed."""
+
+from enum import StrEnum, auto
+
+from msgspec import Struct
+
+
+class RejectReason(StrEnum):
+    SYMBOL = auto()
+    SIDE = auto()
+    QUANTITY = auto()
+    TOO_LARGE = auto()
+    PRICE = auto()
+    DISPLAY = auto()
+    ORDER_TYPE = auto()
+    TIME_IN_FORCE = auto()
+    MINIMUM_QUANTITY = auto()
+    RESERVE = auto()
+    PEG = auto()
+    PEGGING_NOT_ALLOWED = auto()
+    NO_QUOTE = auto()
+    DISCRETION = auto()
+    ROUTING = auto()
+    SWEEP = auto()
+    MIDPOINT_POST_ONLY_PRICE = auto()
+    CROSS = auto()
+    NO_CLOSING_REFERENCE = auto()
+    LOCATE = auto()
+    FIRM = auto()
+    CLOSED = auto()
+    HALTED = auto()
+    ELO_NOT_ELIGIBLE = auto()
+    LIMIT_ORDER_PROTECTION = auto()
+    DUPLICATE = auto()
+    TOO_MANY_ORDERS = auto()
+    ENTRY_DISABLED = auto()
+    UNKNOWN_ORDER = auto()
+    CUT_OFF = auto()  # A change to a cross order after its cut-off.
+    UNSUPPORTED = auto()
+    OTHER = auto()
+
+
+class Refusal(Struct, frozen=True, omit_defaults=True, gc=False):
+    """Why a request was not carried out."""
+
+    reason: RejectReason
+    rule: str  # The Nasdaq rule, such as "4757(c)"; blank when the fault is in the message itself.
+    text: str  # What came and what was expected, with the figures.
+
+
+class CancelReason(StrEnum):
+    USER = auto()
+    IOC = auto()
+    EXPIRED = auto()
+    SUPERVISORY = auto()
+    REGULATORY = auto()
+    SELF_MATCH = auto()
+    DISCONNECT = auto()
+    NO_PEG_REFERENCE = auto()
+    MIDPOINT_MOVED = auto()
+    PRICE_FREED = auto()
+    TOO_MANY_UPDATES = auto()
+    LIMIT_REACHED = auto()  # A Market Maker Peg whose limit forbids the price it needs.
+    ODD_LOT = auto()
+    COLLAR = auto()
+    CROSS_UNFILLED = auto()
+    HALTED = auto()
+    OPENING_PROTECTION = auto()
+    AFTER_CLOSE = auto()
+    POST_ONLY_AWAY = auto()
+    POST_ONLY_BOOK = auto()
+
+
+class RepriceReason(StrEnum):
+    PEG = auto()
+    AWAY_QUOTE = auto()
+    BOOK = auto()
+    SHORT_SALE = auto()
+    PRICE_BAND = auto()
+    ROUTED = auto()
+    DISCRETION = auto()
+    SESSION = auto()  # It joined the book at an open, a resumption or a new day.
+    ELO_WITHDRAWN = auto()
+
+
+class Liquidity(StrEnum):
+    ADDED = auto()
+    ADDED_HIDDEN = auto()
+    ADDED_MIDPOINT = auto()
+    ADDED_POST_ONLY = auto()
+    ADDED_RETAIL = auto()
+    IMPROVED_NBBO = auto()
+    JOINED_NBBO = auto()
+    REMOVED = auto()
+    REMOVED_MIDPOINT = auto()
+    MIDPOINT_ELO = auto()
+    ROUTED = auto()
+    OPENING_CROSS = auto()
+    OPENING_IMBALANCE = auto()
+    CLOSING_CROSS = auto()
+    CLOSING_IMBALANCE = auto()
+    HALT_CROSS = auto()
+
+
+class BreakReason(StrEnum):
+    ERRONEOUS = auto()
+    CONSENT = auto()
+    SUPERVISORY = auto()
+    EXTERNAL = auto()
+
+
+class CommandError(ValueError):
+    """An operator's command cannot be carried out. It is raised before anything has changed."""

@@ -1,0 +1,1 @@
+"""One Nasdaq rule a file."""

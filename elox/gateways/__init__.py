@@ -1,0 +1,1 @@
+"""The asyncio edges, which translate between the wire and the engine's commands and events."""

@@ -1,0 +1,75 @@
+"""What the control calls are handed, and how they are declared."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Protocol, TypeVar, get_type_hints
+
+from elox.engine.market import Market, Member, Symbol
+from elox.gateways.connection import Hub
+from elox.gateways.feed.encoder import ItchEncoder
+
+
+class ApiError(Exception):
+    def __init__(self, status: int, text: str) -> None:
+        super().__init__(text)
+        self.status = status
+
+
+class Clock(Protocol):
+    @property
+    def mode(self) -> str: ...
+    def now(self) -> int: ...
+
+
+@dataclass(frozen=True)
+class Context:
+    hub: Hub
+    itch: ItchEncoder
+    clock: Clock
+    move_clock: Callable[[int], None]
+    reset: Callable[[], None]
+    ports: dict[str, int]
+    feed_destinations: list[str]
+    feed_interface: str
+    comp_id: str
+
+    @property
+    def market(self) -> Market:
+        return self.hub.venue.engine.market
+
+    def symbol(self, name: str) -> Symbol:
+        if name.upper() not in self.market.symbols:
+            raise ApiError(404, f"symbol {name!a} is not listed")
+        return self.market.symbols[name.upper()]
+
+    def member(self, mpid: str) -> Member:
+        if mpid.upper() not in self.market.members:
+            raise ApiError(404, f"there is no member {mpid!a}")
+        return self.market.members[mpid.upper()]
+
+
+@dataclass(frozen=True)
+class Call:
+    """After the context, a handler takes its path's and query's values by name, and `body`. Its types say the rest."""
+
+    method: str
+    path: str
+    handler: Callable[..., Any]
+
+    @property
+    def types(self) -> dict[str, Any]:
+        hints = get_type_hints(self.handler, include_extras=True)
+        return {name: kind for name, kind in hints.items() if name != "context"}
+
+
+CALLS: list[Call] = []
+
+Handler = TypeVar("Handler", bound=Callable[..., Any])
+
+
+def call(method: str, path: str) -> Callable[[Handler], Handler]:
+    def declare(handler: Handler) -> Handler:
+        CALLS.append(Call(method, path, handler))
+        return handler
+
+    return declare

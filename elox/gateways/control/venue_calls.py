@@ -1,0 +1,86 @@
+"""Control calls about the venue as a whole."""
+
+from datetime import datetime
+from typing import Annotated, Final
+
+from msgspec import Meta, Struct
+
+from elox.engine.eastern import to_time
+from elox.engine.units import MILLISECOND
+from elox.gateways.control.context import ApiError, Context, call
+from elox.gateways.control.values import Body, Done, eastern
+
+_LAST_TIME: Final = to_time(datetime(2100, 1, 1))
+
+
+class Health(Struct):
+    status: str
+
+
+class ClockState(Struct):
+    mode: str
+    now: str
+
+
+class ClockMove(Body):
+    advance_ms: Annotated[float, Meta(ge=0, le=1e13)] | None = None
+    to: datetime | None = None
+
+
+class Venue(Struct):
+    session: str
+    ports: dict[str, int]
+    feed_destinations: list[str]
+    feed_interface: str
+    feed_sequence: int
+    fix_comp_id: str
+    symbols: list[str]
+
+
+@call("GET", "/health")
+def health(context: Context) -> Health:
+    """Answers while the exchange is serving."""
+    return Health("ok")
+
+
+@call("GET", "/v1/venue")
+def venue(context: Context) -> Venue:
+    """Where the listeners and the feed are, and what is listed."""
+    market = context.market
+    return Venue(
+        market.session,
+        context.ports,
+        context.feed_destinations,
+        context.feed_interface,
+        context.itch.stream.next_number - 1,
+        context.comp_id,
+        list(market.symbols),
+    )
+
+
+@call("GET", "/v1/clock")
+def clock(context: Context) -> ClockState:
+    """The market time, US Eastern."""
+    return ClockState(context.clock.mode, eastern(context.clock.now()))
+
+
+@call("POST", "/v1/clock")
+def move_clock(context: Context, body: ClockMove) -> ClockState:
+    """Move the market clock forward. All that falls in between happens, in order."""
+    if (body.advance_ms is None) == (body.to is None):
+        raise ApiError(400, "expected either advance_ms or to")
+    if context.clock.mode == "wall":
+        raise ApiError(409, 'the wall clock cannot be moved; set clock.mode to "manual" or "running"')
+    now = context.clock.now()
+    target = now + round((body.advance_ms or 0) * MILLISECOND) if body.to is None else to_time(body.to)
+    if not now <= target < _LAST_TIME:
+        raise ApiError(400, f"the clock is at {eastern(now)}; expected a time from then to the end of 2099")
+    context.move_clock(target)
+    return clock(context)
+
+
+@call("POST", "/v1/reset")
+def reset(context: Context) -> Done:
+    """Go back to the configured start. Every client is disconnected, and a new session begins."""
+    context.reset()
+    return Done()

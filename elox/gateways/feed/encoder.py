@@ -1,0 +1,124 @@
+"""Turns the engine's market data into the session's ITCH stream, which every kind of feed then carries."""
+
+import struct
+from collections.abc import Callable
+from typing import Final
+
+from elox.engine import events
+from elox.engine.eastern import SinceMidnight
+from elox.engine.events import SystemEventCode, TradingState
+from elox.gateways.venue import Venue
+from elox.protocols import binaryfile, itch
+
+_SYSTEM_EVENTS: Final = {
+    SystemEventCode.START_OF_MESSAGES: "O",
+    SystemEventCode.START_OF_SYSTEM_HOURS: "S",
+    SystemEventCode.START_OF_MARKET_HOURS: "Q",
+    SystemEventCode.END_OF_MARKET_HOURS: "M",
+    SystemEventCode.END_OF_SYSTEM_HOURS: "E",
+    SystemEventCode.END_OF_MESSAGES: "C",
+}
+_STATES: Final = {
+    TradingState.TRADING: "T",
+    TradingState.HALTED: "H",
+    TradingState.PAUSED: "P",
+    TradingState.QUOTING: "Q",
+}
+
+
+def _packer(type_byte: bytes) -> tuple[Callable[..., bytes], bytes]:
+    """Packs a message behind its length. With a tracking number of 0, that and the timestamp are one 64-bit field."""
+    layout = itch.CODEC.layout(type_byte)
+    return struct.Struct(">3s" + layout.codes.replace("H6s", "Q", 1)).pack, layout.size.to_bytes(2) + type_byte
+
+
+_ADD, _ADD_HEAD = _packer(b"A")
+_ADD_ATTRIBUTED, _ADD_ATTRIBUTED_HEAD = _packer(b"F")
+_EXECUTED, _EXECUTED_HEAD = _packer(b"E")
+_DELETE, _DELETE_HEAD = _packer(b"D")
+
+
+class ItchEncoder:
+    def __init__(self, venue: Venue) -> None:
+        self.session = ""
+        self.stream = venue.stream("")
+        self.locates: dict[str, int] = {}
+        self.on_new_session: list[Callable[[], None]] = []
+        self._venue = venue
+        self._since_midnight = SinceMidnight()
+        venue.subscribe(events.SessionStarted, lambda event: self.open_session(event.session))
+        venue.subscribe(events.Shown, lambda event: self.stream.append(self.add_order(event)))
+        venue.subscribe(events.ShownExecuted, self._on_executed)
+        venue.subscribe(events.ShownDeleted, self._on_deleted)
+        for kind in (
+            events.SystemEvent,
+            events.Listed,
+            events.TradingAction,
+            events.ShownReduced,
+            events.ShownReplaced,
+            events.HiddenTrade,
+        ):
+            venue.subscribe(kind, self._on_other)
+
+    def open_session(self, session: str) -> None:
+        self._venue.drop_stream(self.stream.name)
+        self.session = session
+        self.stream = self._venue.stream(f"itch/{session}")
+        self.locates = {}
+        for callback in self.on_new_session:
+            callback()
+
+    def add_order(self, event: events.Shown) -> bytes:
+        locate = self.locates[event.symbol]
+        time = self._since_midnight.of(event.time)
+        side = b"B" if event.is_buy else b"S"
+        stock = event.symbol.ljust(8).encode()
+        # One field for two facts. ELO wins, since a reader needs it to rebuild the queue.
+        attribution = itch.ELO_ATTRIBUTION if event.elo else event.attribution
+        if not attribution:
+            return _ADD(_ADD_HEAD, locate, time, event.order_ref, side, event.shares, stock, event.price)
+        mpid = attribution.ljust(4).encode()
+        return _ADD_ATTRIBUTED(
+            _ADD_ATTRIBUTED_HEAD, locate, time, event.order_ref, side, event.shares, stock, event.price, mpid
+        )
+
+    def _on_executed(self, event: events.ShownExecuted) -> None:
+        if event.at_shown_price and event.printable:
+            locate, time = self.locates[event.symbol], self._since_midnight.of(event.time)
+            self.stream.append(_EXECUTED(_EXECUTED_HEAD, locate, time, event.order_ref, event.shares, event.match))
+        else:
+            self._on_other(event)
+
+    def _on_deleted(self, event: events.ShownDeleted) -> None:
+        locate, time = self.locates[event.symbol], self._since_midnight.of(event.time)
+        self.stream.append(_DELETE(_DELETE_HEAD, locate, time, event.order_ref))
+
+    def _on_other(self, event: events.Event) -> None:
+        if isinstance(event, events.Listed):
+            self.locates[event.symbol.name] = event.locate
+        self.stream.append(self.frame(event))
+
+    def frame(self, event: events.Event) -> bytes:
+        return binaryfile.record(itch.CODEC.encode(self._message(event)))
+
+    def _message(self, event: events.Event) -> itch.ItchMessage:
+        time = self._since_midnight.of(event.time)
+        locates = self.locates
+        match event:
+            case events.SystemEvent():
+                return itch.SystemEvent(0, 0, time, _SYSTEM_EVENTS[event.code])
+            case events.Listed(_, locate, spec):
+                flags = ("N", "C", "Z", "P", "N", "N", str(spec.tier), "N")
+                return itch.StockDirectory(locate, 0, time, spec.name, "Q", "N", spec.round_lot, *flags, 0, "N")
+            case events.TradingAction(_, symbol, state, reason):
+                return itch.TradingAction(locates[symbol], 0, time, symbol, _STATES[state], " ", reason)
+            case events.ShownExecuted(_, symbol, ref, shares, match, price, _, printable):
+                flag = "Y" if printable else "N"
+                return itch.OrderExecutedWithPrice(locates[symbol], 0, time, ref, shares, match, flag, price)
+            case events.ShownReduced(_, symbol, ref, decrement):
+                return itch.OrderCancel(locates[symbol], 0, time, ref, decrement)
+            case events.ShownReplaced(_, symbol, ref, new_ref, shares, price):
+                return itch.OrderReplace(locates[symbol], 0, time, ref, new_ref, shares, price)
+            case events.HiddenTrade(_, symbol, shares, price, match):
+                return itch.Trade(locates[symbol], 0, time, 0, "B", shares, symbol, price, match)
+        raise TypeError(f"{event} is not market data")

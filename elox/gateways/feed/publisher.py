@@ -1,0 +1,93 @@
+"""Sends the ITCH stream as MoldUDP64 to each destination, with heartbeats while it is idle."""
+
+import errno
+import socket
+from collections.abc import Sequence
+from functools import partial
+from ipaddress import ip_address
+
+import structlog
+
+from elox.gateways.connection import Hub
+from elox.gateways.feed.encoder import ItchEncoder
+from elox.gateways.stream import Stream
+from elox.protocols import mold
+
+log = structlog.get_logger()
+
+_NO_MULTICAST = (
+    "there is no multicast route here. Set feed.interface to an interface that has one, "
+    "or put a unicast address in feed.destinations"
+)
+
+
+class MoldPublisher:
+    """Each destination is a line, and all lines carry the same packets."""
+
+    def __init__(
+        self, hub: Hub, encoder: ItchEncoder, destinations: Sequence[tuple[str, int]], interface: str, ttl: int
+    ) -> None:
+        self.destinations = list(destinations)
+        self._hub = hub
+        self._encoder = encoder
+        self._session = ""
+        self._stream: Stream | None = None
+        self._last_sent = hub.clock()
+        self._sent = False
+        self._failing: set[tuple[str, int]] = set()
+        self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+        self._socket.setblocking(False)
+        try:
+            if any(ip_address(host).is_multicast for host, _ in destinations):
+                self._socket.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_TTL, ttl)
+                self._socket.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_IF, socket.inet_aton(interface))
+        except OSError as error:
+            self._socket.close()
+            raise OSError(error.errno, f"{error.strerror}: {_NO_MULTICAST}") from None
+        encoder.on_new_session.append(self._follow)
+        self._follow()
+
+    def tick(self) -> None:
+        now = self._hub.clock()
+        if self._sent:
+            self._last_sent, self._sent = now, False
+        elif now - self._last_sent >= mold.HEARTBEAT_SECONDS and self._stream is not None:
+            self._last_sent = now
+            self._send(mold.header(self._session, self._stream.recorded + 1, 0))
+
+    def close(self) -> None:
+        self._socket.close()
+
+    def end_session(self) -> None:
+        if self._stream is not None and self._session:
+            later = self._hub.venue.after_commit
+            # Twice over, to come after the session's last messages.
+            later(partial(later, partial(self._send_end, self._session, self._stream)))
+
+    def _follow(self) -> None:
+        self.end_session()
+        self._session, self._stream = self._encoder.session, self._encoder.stream
+        self._stream.listeners.append(partial(self._on_recorded, self._session))
+
+    def _send_end(self, session: str, stream: Stream) -> None:
+        self._send(mold.header(session, stream.recorded + 1, mold.END_OF_SESSION))
+
+    def _on_recorded(self, session: str, first: int, frames: list[bytes], joined: bytes) -> None:
+        self._hub.venue.after_commit(partial(self._publish, session, first, frames))
+
+    def _publish(self, session: str, first: int, frames: list[bytes]) -> None:
+        self._sent = True
+        for packet in mold.packets(session, first, frames):
+            self._send(packet)
+
+    def _send(self, packet: bytes) -> None:
+        for destination in self.destinations:
+            try:
+                self._socket.sendto(packet, destination)
+            except OSError as error:
+                # A lost packet is what re-requests are for, so the market goes on.
+                if destination not in self._failing:
+                    self._failing.add(destination)
+                    no_route = error.errno == errno.ENETUNREACH and ip_address(destination[0]).is_multicast
+                    cause = _NO_MULTICAST if no_route else error.strerror
+                    log.warning("feed not sent", destination=f"{destination[0]}:{destination[1]}", cause=cause)

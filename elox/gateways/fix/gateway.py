@@ -1,0 +1,141 @@
+"""The FIX acceptor: finds each connection's port, and keeps the ports in step with the engine."""
+
+from elox.engine.commands import MassCancel
+from elox.engine.events import PortOpened, SessionStarted, Started
+from elox.engine.reasons import CancelReason
+from elox.engine.settings import PortSpec, port_name
+from elox.gateways.connection import Connection, Hub
+from elox.gateways.fix.port import FixPort
+from elox.gateways.logins import Logins
+from elox.protocols.fix.dictionary import VERSIONS, spoken
+from elox.protocols.fix.framing import FixMessage, Framer, Garbled, frame, join
+from elox.protocols.fix.session import check_logon
+from elox.protocols.fix.times import format_time
+
+
+class FixGateway:
+    def __init__(self, hub: Hub, logins: Logins, comp_id: str) -> None:
+        self.hub = hub
+        self.logins = logins
+        self.comp_id = comp_id
+        self.ports: dict[str, FixPort] = {}
+        self.connections: dict[str, FixConnection] = {}
+        self.session = ""
+        hub.venue.subscribe(Started, self._on_started)
+        hub.venue.subscribe(SessionStarted, self._on_session)
+        hub.venue.subscribe(PortOpened, self._on_port)
+
+    def connection(self) -> "FixConnection":
+        return FixConnection(self)
+
+    def add_port(self, spec: PortSpec) -> FixPort:
+        port = FixPort(self.hub, spec, self.logins.settings("fix", spec.user), self.comp_id, self.session)
+        self.ports[spec.name] = port
+        self.hub.venue.attach(spec.name, port.report)
+        return port
+
+    def _on_started(self, event: Started) -> None:
+        for connection in self.connections.values():
+            connection.end("The exchange was reset")
+        for port in self.ports.values():
+            port.store.reset()
+            self.hub.venue.drop_stream(port.orders.finished.name)
+        self.connections.clear()
+        self.ports.clear()
+
+    def _on_session(self, event: SessionStarted) -> None:
+        self.session = event.session
+        for port in self.ports.values():
+            port.start_day(event.session)
+
+    def _on_port(self, event: PortOpened) -> None:
+        if event.port.name in self.ports:
+            self.ports[event.port.name].spec = event.port
+        elif event.port.protocol == "fix":
+            self.add_port(event.port)
+
+
+class FixConnection(Connection):
+    def __init__(self, gateway: FixGateway) -> None:
+        super().__init__(gateway.hub, "fix", gateway.hub.limits.fix_logon_seconds)
+        self._gateway = gateway
+        self._framer = Framer(gateway.hub.limits.frame_bytes)
+        self._port: FixPort | None = None
+
+    def receive(self, data: bytes) -> None:
+        for message in self._framer.feed(data):
+            if self.closed_at is not None:
+                return
+            if isinstance(message, Garbled):
+                if self._port is None or message.fatal:
+                    self.close(f"garbled message: {message.cause}")
+                else:
+                    self.complain(f"garbled message dropped: {message.cause}")
+            elif self._port is None:
+                self._logon(message)
+            elif self._port.reports.inet and len(message.fields.get(58, "")) > 128:
+                self.close(f"tag 58 has {len(message.fields[58])} bytes; expected 128 at most")
+            else:
+                self._port.session.receive(message)
+
+    def keep_alive(self, now: float) -> None:
+        if self._port is not None:
+            self._port.session.tick()
+
+    def pump(self) -> None:
+        if self._port is not None:
+            self._port.session.pump()
+
+    def end(self, reason: str) -> None:
+        if self._port is not None and self._port.session.link is self:
+            self._port.session.logout("", text=reason)
+        self.close()
+
+    def release(self) -> None:
+        port = self._port
+        if port is None or self._gateway.connections.get(port.name) is not self:
+            return
+        del self._gateway.connections[port.name]
+        port.session.disconnect()
+        if port.spec.cancel_on_disconnect:
+            self.hub.venue.submit(MassCancel(port.name, reason=CancelReason.DISCONNECT))
+
+    def _logon(self, message: FixMessage) -> None:
+        gateway, fields = self._gateway, message.fields
+        user = fields.get(49, "")
+        if why := self._check_identity(message):
+            self.close(f"logon refused: {why}")
+            return
+        password = fields.get(554, fields.get(96, ""))
+        if why := gateway.logins.check("fix", user, password) or gateway.logins.open_port("fix", user):
+            # Outside the session, so that a stranger cannot move its numbers.
+            now = format_time(int(self.hub.clock() * 1000))
+            logout = [(35, 5), (34, 1), (49, gateway.comp_id), (52, now), (56, user), (58, f"Logon refused: {why}")]
+            self.send(frame(message.begin_string, join(logout)))
+            self.close(f"logon refused: {why}")
+            return
+        name = port_name("fix", user)
+        if (other := gateway.connections.get(name)) is not None:
+            if other.closed_at is None:
+                self.close(f"logon refused: {user} is already logged on from {other.peer}")
+                return
+            other.release()
+        gateway.connections[name] = self
+        port = self._port = gateway.ports[name]
+        self.logged_in(name)
+        port.speak(message.begin_string)
+        port.session.connect(self, message)
+
+    def _check_identity(self, message: FixMessage) -> str:
+        gateway, fields = self._gateway, message.fields
+        user = fields.get(49, "")
+        if message.msg_type != "A":
+            return f"a message of type {message.msg_type[:8]!a} came first; expected a Logon (A)"
+        if message.begin_string not in VERSIONS:
+            return f"BeginString is {message.begin_string!a}; expected {' or '.join(VERSIONS)}"
+        if fields.get(56) != gateway.comp_id:
+            return f"TargetCompID is {fields.get(56, '')[:80]!a}; expected {gateway.comp_id}"
+        if not gateway.logins.knows("fix", user):
+            return gateway.logins.check("fix", user, "")
+        dictionary = spoken(message.begin_string, gateway.logins.settings("fix", user).dialect)
+        return check_logon(dictionary, message, self.hub.clock())

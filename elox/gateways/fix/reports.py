@@ -1,0 +1,196 @@
+"""The bodies of execution reports and cancel rejects, as each FIX version and dialect has them."""
+
+from functools import lru_cache
+from typing import Final
+
+from elox.engine.reasons import CancelReason, Liquidity, Refusal, RejectReason
+from elox.engine.units import DOLLAR, MILLISECOND
+from elox.gateways import letters
+from elox.gateways.fix import memo
+from elox.gateways.fix.orders import FixOrder
+from elox.gateways.refusals import describe
+from elox.protocols.fix.dictionary import FIX42, Dialect, standard
+from elox.protocols.fix.framing import join
+from elox.protocols.fix.times import format_time
+from elox.protocols.prices import format_price
+
+_ORD_REJ_REASONS: Final = {
+    RejectReason.SYMBOL: 1,
+    RejectReason.CLOSED: 2,
+    RejectReason.HALTED: 2,
+    RejectReason.TOO_LARGE: 3,
+    RejectReason.TOO_MANY_ORDERS: 3,
+    RejectReason.LIMIT_ORDER_PROTECTION: 3,
+    RejectReason.CUT_OFF: 4,
+    RejectReason.UNKNOWN_ORDER: 5,
+    RejectReason.DUPLICATE: 6,
+}
+_INET_REJECTS: Final = {
+    RejectReason.SYMBOL: "S",
+    RejectReason.QUANTITY: "Q",
+    RejectReason.TOO_LARGE: "Z",
+    RejectReason.PRICE: "X",
+    RejectReason.LIMIT_ORDER_PROTECTION: "X",
+    RejectReason.MIDPOINT_POST_ONLY_PRICE: "X",
+    RejectReason.SIDE: "I",
+    RejectReason.ORDER_TYPE: "V",
+    RejectReason.DISPLAY: "V",
+    RejectReason.PEG: "E",
+    RejectReason.PEGGING_NOT_ALLOWED: "P",
+    RejectReason.NO_QUOTE: "B",
+    RejectReason.MINIMUM_QUANTITY: "K",
+    RejectReason.RESERVE: "D",
+    RejectReason.HALTED: "H",
+    RejectReason.CLOSED: "C",
+    RejectReason.LOCATE: "Y",
+    RejectReason.FIRM: "L",
+    RejectReason.ROUTING: "W",
+    RejectReason.UNSUPPORTED: "A",
+    RejectReason.NO_CLOSING_REFERENCE: "o",
+}
+# Nasdaq has no letter of their own for these, so the rule is named after the letter.
+_INET_NAMED: Final = (RejectReason.LIMIT_ORDER_PROTECTION, RejectReason.ELO_NOT_ELIGIBLE)
+_INET_LIQUIDITY: Final = letters.LIQUIDITY | {Liquidity.ADDED_POST_ONLY: "W"}
+_LAST_LIQUIDITY: Final = {
+    liquidity: 3 if letter == "X" else 2 if letter in "Rm" else 1
+    for liquidity, letter in letters.LIQUIDITY.items()
+    if letter in "AJke78RmX"
+}
+_price: Final = lru_cache(maxsize=4096)(format_price)
+
+
+class Reports:
+    """Tags go out in ascending order."""
+
+    def __init__(self, begin_string: str, dialect: Dialect) -> None:
+        self.is_42 = begin_string == FIX42
+        self.inet = dialect == "inet"
+        self._stock_tifs = standard(begin_string).fields[59].values
+        self._echo = lru_cache(maxsize=256)(self._make_echo)
+
+    def execution(
+        self,
+        order: FixOrder,
+        exec_type: str,
+        exec_id: str,
+        time: int,
+        *,
+        request: str = "",
+        previous: str = "",
+        shares: int = 0,
+        price: int = 0,
+        liquidity: Liquidity | None = None,
+        text: str = "",
+        extra: str = "",
+        corrects: str = "",
+    ) -> str:
+        """`exec_type` is FIX 4.4's. `request` is the cancel being answered. `extra` holds tags from 152 to 850."""
+        account, ord_type, tif, broker, venue_tags = self._echo(order.memo)
+        status = order.status
+        transaction = f"19={corrects}\x01" if corrects else ""
+        last = f"31={_price(price)}\x0132={shares}\x01" if shares else "31=0\x0132=0\x01" if self.is_42 else ""
+        if self.is_42:
+            transaction += "20=3\x01" if exec_type == "I" else "20=1\x01" if exec_type == "H" else "20=0\x01"
+            if exec_type in "FIH":
+                exec_type = status
+            elif exec_type == "5" and status == "0":
+                status = "5"
+        if liquidity is not None:
+            if not self.is_42 and liquidity in _LAST_LIQUIDITY:
+                extra += f"851={_LAST_LIQUIDITY[liquidity]}\x01"
+            if self.inet:
+                extra += f"9882={_INET_LIQUIDITY[liquidity]}\x01"
+        previous = order.cl_ord_id if request else previous
+        previous = f"41={previous}\x01" if previous else ""
+        limit = "" if order.limit is None else f"44={_price(order.limit)}\x01"
+        text = f"58={text}\x01" if text else ""
+        return (
+            f"{account}6={_average(order)}\x0111={request or order.cl_ord_id}\x0114={order.filled}\x0117={exec_id}\x01"
+            f"{transaction}{last}37={order.order_id or 'NONE'}\x0138={order.quantity}\x0139={status}\x01{ord_type}"
+            f"{previous}{limit}54={order.side}\x0155={order.symbol}\x01{text}{tif}"
+            f"60={format_time(time // MILLISECOND)}\x01{broker}150={exec_type}\x01151={order.open}\x01"
+            f"{extra}{venue_tags}"
+        )
+
+    def rejection(
+        self, tags: dict[int, str], refusal: Refusal, exec_id: str, time: int, is_status: bool = False
+    ) -> str:
+        """The answer to the order, or status request, whose tags these are."""
+        fields: dict[int, object] = {
+            **{tag: tags.get(tag, "") for tag in (1, 38, 40, 44)},
+            6: 0,
+            11: tags.get(11, ""),
+            14: 0,
+            17: exec_id,
+            37: "NONE",
+            39: 8,
+            54: tags.get(54, "1"),
+            55: tags.get(55, "[N/A]"),
+            58: self._why(refusal),
+            60: format_time(time // MILLISECOND),
+            76: "INET" if self.inet else "",
+            103: _ORD_REJ_REASONS.get(refusal.reason, 0),
+            150: "I" if is_status and not self.is_42 else 8,
+            151: 0,
+            790: tags.get(790, ""),
+        }
+        if self.is_42:
+            fields |= {20: 3 if is_status else 0, 31: 0, 32: 0}
+        return join(sorted(fields.items()))
+
+    def cancel_reject(
+        self, order: FixOrder | None, request: str, previous: str, refusal: Refusal, is_replace: bool, time: int
+    ) -> str:
+        if order is None or not order.order_id:
+            code = 1
+        elif not order.open or refusal.reason is RejectReason.CUT_OFF or self.inet:
+            code = 0
+        else:
+            code = 6 if refusal.reason is RejectReason.DUPLICATE and not self.is_42 else 2
+        return join(
+            [
+                (11, request),
+                (37, order.order_id if order and order.order_id else "Unknown" if self.inet else "NONE"),
+                (39, order.status if order else 8),
+                (41, previous),
+                (58, self._why(refusal)),
+                (60, format_time(time // MILLISECOND)),
+                (102, code),
+                (434, 2 if is_replace else 1),
+            ]
+        )
+
+    def cancel_text(self, reason: CancelReason) -> str:
+        if self.inet:
+            return "q" if reason is CancelReason.ODD_LOT else letters.CANCEL[reason]
+        return "" if reason is CancelReason.USER else reason.replace("_", " ")
+
+    def _why(self, refusal: Refusal) -> str:
+        if not self.inet:
+            return describe(refusal)[:300]
+        letter = _INET_REJECTS.get(refusal.reason, "O")
+        return f"{letter} {describe(refusal)}"[:128] if refusal.reason in _INET_NAMED else letter
+
+    def _make_echo(self, sent: bytes) -> tuple[str, str, str, str, str]:
+        tags = memo.read(sent)
+        tif = tags.get(59, "")
+        customer = tags.get(20006, "N")
+        return (
+            join([(1, tags.get(1, ""))]),
+            join([(40, tags[40])]),
+            join([(59, tif if self.inet or tif in self._stock_tifs else "")]),
+            join([(76, tags.get(76, "INET")), (109, tags.get(109, ""))]) if self.inet else "",
+            join([(9140, tags.get(9140, "")), (9355, tags.get(9355, "")), (20006, customer.strip("N"))])
+            if self.inet
+            else "",
+        )
+
+
+def _average(order: FixOrder) -> str:
+    if not order.filled:
+        return "0"
+    price, rest = divmod(order.notional, order.filled)
+    if not rest:
+        return _price(price)
+    whole, fraction = divmod((order.notional * 200 + order.filled) // (2 * order.filled), DOLLAR * 100)
+    return f"{whole}.{fraction:06}"

@@ -1,0 +1,104 @@
+"""A FIX port's orders, cancels and replaces as commands."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Final
+
+from elox.engine import commands
+from elox.engine.reasons import RejectReason
+from elox.engine.terms import Side
+from elox.gateways.fix import memo, terms
+from elox.gateways.refusals import UntranslatableError, look_up
+from elox.protocols.fix.framing import FixMessage
+
+if TYPE_CHECKING:
+    from elox.gateways.fix.port import FixPort
+
+_MAX_CL_ORD_ID: Final = 64
+_MAX_ACCOUNT: Final = 128
+_CONDITIONALLY_REQUIRED: Final = 5
+
+
+class Requests:
+    def __init__(self, port: FixPort) -> None:
+        self.message_types = frozenset("DFG")
+        self._port = port
+        self._inet = port.login.dialect == "inet"
+
+    def on_message(self, message: FixMessage) -> None:
+        fields = message.fields
+        repeated = self._port.orders.is_used(fields[11])
+        if repeated and (fields.get(97) == "Y" or fields.get(43) == "Y" or (self._inet and message.msg_type == "D")):
+            self._port.hub.complain("message ignored", self._port.name, f"ClOrdID {fields[11]!a} has already come")
+        elif message.msg_type == "F":
+            self._change(fields, repeated, is_replace=False)
+        elif missing := _missing_tag(fields):
+            text = f"Conditionally required field missing ({missing})"
+            self._port.session.reject_business(message, _CONDITIONALLY_REQUIRED, text, fields[11])
+        elif message.msg_type == "D":
+            self._enter(fields, repeated)
+        else:
+            self._change(fields, repeated, is_replace=True)
+
+    def _enter(self, fields: dict[int, str], repeated: bool) -> None:
+        port = self._port
+        port.entering = fields
+        try:
+            _check_cl_ord_id(fields[11], repeated)
+            side = look_up(terms.SIDES, fields[54], "tag 54", RejectReason.SIDE)
+            if self._inet and side in (Side.SHORT, Side.SHORT_EXEMPT) and fields.get(114) != "N":
+                raise UntranslatableError(RejectReason.LOCATE, "a short sale came; expected 114=N with it")
+            if len(fields.get(1, "")) > _MAX_ACCOUNT:
+                raise UntranslatableError(RejectReason.OTHER, f"tag 1 is over {_MAX_ACCOUNT} characters")
+            size = terms.shares(fields[38], 38)
+            limit, instructions = terms.order_terms(fields, fields, side, size, self._inet)
+        except UntranslatableError as error:
+            port.venue.submit(commands.RefuseOrder(port.name, fields[11], fields[55], error.refusal))
+            return
+        port.venue.submit(
+            commands.EnterOrder(
+                port.name, fields[11], fields[55], side, size, limit, instructions, memo.for_order(fields)
+            )
+        )
+
+    def _change(self, fields: dict[int, str], repeated: bool, *, is_replace: bool) -> None:
+        port = self._port
+        request, token = fields[11], fields[41]
+        order = port.orders.live.get(token)
+        command: commands.AnyCommand
+        try:
+            if order is None:
+                raise UntranslatableError(RejectReason.UNKNOWN_ORDER, f"OrigClOrdID {token!a} names no live order")
+            _check_cl_ord_id(request, repeated)
+            if fields.get(54, order.side) != order.side or fields.get(55, order.symbol) != order.symbol:
+                text = f"side and symbol cannot change; expected 54={order.side} and 55={order.symbol}"
+                raise UntranslatableError(RejectReason.SIDE, text)
+            if is_replace:
+                tags = terms.carry_over(memo.read(order.memo), fields)
+                size = terms.shares(fields[38], 38)
+                limit, instructions = terms.order_terms(tags, fields, terms.SIDES[order.side], size, self._inet)
+                command = commands.ReplaceOrder(
+                    port.name, token, request, size, limit, instructions, True, False, memo.for_order(tags)
+                )
+            else:
+                command = commands.CancelOrder(port.name, token, 0, request)
+        except UntranslatableError as error:
+            command = commands.RefuseChange(port.name, token, request, error.refusal, is_replace)
+        port.venue.submit(command)
+
+
+def _missing_tag(fields: dict[int, str]) -> int:
+    if 38 not in fields:
+        return 38
+    if 55 not in fields:
+        return 55
+    if 44 not in fields and fields[40] == "2":
+        return 44
+    return 126 if fields.get(59) == "6" and 126 not in fields else 0
+
+
+def _check_cl_ord_id(cl_ord_id: str, repeated: bool) -> None:
+    if repeated:
+        raise UntranslatableError(RejectReason.DUPLICATE, f"ClOrdID {cl_ord_id!a} has already been used today")
+    if len(cl_ord_id) > _MAX_CL_ORD_ID:
+        raise UntranslatableError(RejectReason.OTHER, f"ClOrdID has {len(cl_ord_id)} characters; expected 64 at most")

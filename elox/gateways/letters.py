@@ -1,0 +1,54 @@
+"""The one-letter codes that OUCH and INET FIX share."""
+
+from typing import Final
+
+from elox.engine.reasons import BreakReason, CancelReason, Liquidity
+
+CANCEL: Final = {
+    CancelReason.USER: "U",
+    CancelReason.IOC: "I",
+    CancelReason.EXPIRED: "T",
+    CancelReason.SUPERVISORY: "S",
+    CancelReason.REGULATORY: "D",
+    CancelReason.SELF_MATCH: "Q",
+    CancelReason.DISCONNECT: "Z",
+    CancelReason.NO_PEG_REFERENCE: "Z",
+    CancelReason.MIDPOINT_MOVED: "Z",
+    CancelReason.PRICE_FREED: "Z",
+    CancelReason.TOO_MANY_UPDATES: "Z",
+    CancelReason.LIMIT_REACHED: "Z",
+    CancelReason.ODD_LOT: "Z",
+    CancelReason.COLLAR: "K",
+    CancelReason.CROSS_UNFILLED: "C",
+    CancelReason.HALTED: "H",
+    CancelReason.OPENING_PROTECTION: "X",
+    CancelReason.AFTER_CLOSE: "E",
+    CancelReason.POST_ONLY_AWAY: "F",
+    CancelReason.POST_ONLY_BOOK: "G",
+}
+
+LIQUIDITY: Final = {
+    Liquidity.ADDED: "A",
+    Liquidity.ADDED_HIDDEN: "J",
+    Liquidity.ADDED_MIDPOINT: "k",
+    Liquidity.ADDED_POST_ONLY: "A",  # OUCH's own letter for it is dormant.
+    Liquidity.ADDED_RETAIL: "e",
+    Liquidity.IMPROVED_NBBO: "7",
+    Liquidity.JOINED_NBBO: "8",
+    Liquidity.REMOVED: "R",
+    Liquidity.REMOVED_MIDPOINT: "m",
+    Liquidity.MIDPOINT_ELO: "n",
+    Liquidity.ROUTED: "X",
+    Liquidity.OPENING_CROSS: "O",
+    Liquidity.OPENING_IMBALANCE: "M",
+    Liquidity.CLOSING_CROSS: "C",
+    Liquidity.CLOSING_IMBALANCE: "L",
+    Liquidity.HALT_CROSS: "K",
+}
+
+BREAK: Final = {
+    BreakReason.ERRONEOUS: "E",
+    BreakReason.CONSENT: "C",
+    BreakReason.SUPERVISORY: "S",
+    BreakReason.EXTERNAL: "X",
+}

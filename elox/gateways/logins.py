@@ -1,0 +1,71 @@
+"""Who may log in. Passwords stop here: no command or log line carries one."""
+
+import hmac
+from collections.abc import Iterable
+from itertools import count
+
+from msgspec import Struct
+
+from elox.engine.commands import OpenPort
+from elox.engine.rules.firm import is_mpid
+from elox.engine.settings import MemberSpec, PortSpec, port_name
+from elox.gateways.connection import Hub
+from elox.protocols.fix.dictionary import Dialect
+
+
+class Login(Struct, frozen=True, kw_only=True):
+    protocol: str
+    user: str
+    password: str | None = None
+    dialect: Dialect = "standard"
+    reset_on_logon: bool = False
+
+
+class Logins:
+    def __init__(self, hub: Hub, listed: Iterable[Login], members: Iterable[str]) -> None:
+        self._hub = hub
+        self._listed = {port_name(login.protocol, login.user): login for login in listed}
+        self._configured_members = frozenset(members)
+
+    def settings(self, protocol: str, user: str) -> Login:
+        return self._listed.get(port_name(protocol, user)) or Login(protocol=protocol, user=user)
+
+    def knows(self, protocol: str, user: str) -> bool:
+        if self._listed:
+            return port_name(protocol, user) in self._listed
+        return 0 < len(user) <= 64 and user.isascii() and user.isprintable()
+
+    def check(self, protocol: str, user: str, password: str) -> str:
+        """Why this login is refused; blank if it is let in."""
+        if not self.knows(protocol, user):
+            expected = f"a user that is listed for {protocol}" if self._listed else "1 to 64 printable characters"
+            return f"user {user[:80]!a} came; expected {expected}"
+        wanted = self.settings(protocol, user).password
+        if wanted is None:
+            return ""
+        if protocol != "fix":  # SoupBinTCP ignores case.
+            wanted, password = wanted.upper(), password.upper()
+        return "" if hmac.compare_digest(wanted.encode(), password.encode()) else f"wrong password for {user}"
+
+    def open_port(self, protocol: str, user: str) -> str:
+        """Give an unlisted login its port, the first time. Returns why it cannot have one; blank if it has."""
+        market = self._hub.venue.engine.market
+        if port_name(protocol, user) in market.ports:
+            return ""
+        if len(market.ports) >= self._hub.limits.ports:
+            return f"there are already {len(market.ports)} ports (limits.ports)"
+        mpid = self._member_for(user)
+        port = PortSpec(protocol=protocol, user=user, member=mpid, any_firm=True, managed=protocol != "ouch42")
+        self._hub.venue.submit(OpenPort(port, MemberSpec(mpid=mpid, elo_attested=True)))
+        return ""
+
+    def _member_for(self, user: str) -> str:
+        market = self._hub.venue.engine.market
+        if user.upper() in self._configured_members:
+            return user.upper()
+        for port in market.ports.values():
+            if port.spec.user.upper() == user.upper():
+                return port.spec.member
+        stem = "".join(filter(str.isalnum, user.upper()))[:4]
+        names = (stem if n == 1 else stem[: 4 - len(f"{n:X}")] + f"{n:X}" for n in count(1))
+        return next(name for name in names if is_mpid(name) and name not in market.members)

@@ -1,0 +1,58 @@
+"""The tokens or ClOrdIDs that a port has used, for duplicate detection."""
+
+from typing import Final
+
+from msgspec import Struct, msgpack
+
+from elox.gateways.stream import Archive
+
+_RUN_NAMES: Final = 2048
+
+
+class Run(Struct, array_like=True, gc=False):
+    """Archived names. The bounds are in counting order: by length, then by text."""
+
+    lowest: tuple[int, str]
+    highest: tuple[int, str]
+    place: int
+
+
+class UsedNames:
+    """Names with a number each. Old ones go to the archive, and come back only when a new name falls among them.
+
+    So a client that counts upward costs no memory, and one that makes random names costs one entry a name.
+    """
+
+    def __init__(self, archive: Archive) -> None:
+        self.recent: dict[str, int] = {}
+        self.runs: list[Run] = []
+        self._archive = archive
+        self._unread: list[Run] = []
+        self._read: dict[str, int] = {}
+        self._longest = 0
+        self._highest = ""
+
+    def get(self, name: str) -> int | None:
+        value = self.recent.get(name)
+        size = len(name)
+        if value is not None or size > self._longest or (size == self._longest and name > self._highest):
+            return value
+        key = (size, name)
+        for run in [run for run in self._unread if run.lowest <= key <= run.highest]:
+            self._unread.remove(run)
+            self._read.update(msgpack.decode(self._archive.get(run.place)))
+        return self._read.get(name)
+
+    def add(self, name: str, value: int = 0) -> None:
+        self.recent[name] = value
+        if len(self.recent) >= _RUN_NAMES:
+            ordered = sorted(sorted(self.recent), key=len)
+            lowest, highest = ordered[0], ordered[-1]
+            place = self._archive.put(msgpack.encode(self.recent))
+            self.recent = {}
+            self.add_run(Run((len(lowest), lowest), (len(highest), highest), place))
+
+    def add_run(self, run: Run) -> None:
+        self.runs.append(run)
+        self._unread.append(run)
+        self._longest, self._highest = max((self._longest, self._highest), run.highest)

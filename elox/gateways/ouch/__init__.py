@@ -1,0 +1,1 @@
+"""OUCH order entry."""

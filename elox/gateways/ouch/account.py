@@ -1,0 +1,130 @@
+"""What OUCH 4.2 and 5.0 share: an account with one stream a session and at most one connection."""
+
+import struct
+from collections.abc import Callable
+from typing import Final
+
+from elox.engine.commands import MassCancel
+from elox.engine.eastern import SinceMidnight
+from elox.engine.events import PortOpened, Report, SessionStarted, Started, SystemEvent, SystemEventCode
+from elox.engine.order import Order
+from elox.engine.reasons import CancelReason
+from elox.engine.settings import PortSpec, port_name
+from elox.engine.terms import Capacity, Cross, Customer, Side
+from elox.gateways.connection import Hub
+from elox.gateways.logins import Logins
+from elox.gateways.soup import LoginRefusedError, SoupConnection
+from elox.protocols import soup
+
+SIDES: Final = {"B": Side.BUY, "S": Side.SELL, "T": Side.SHORT, "E": Side.SHORT_EXEMPT}
+CAPACITIES: Final = {"A": Capacity.AGENCY, "P": Capacity.PRINCIPAL, "R": Capacity.RISKLESS, "O": Capacity.OTHER}
+CUSTOMERS: Final = {" ": None, "R": Customer.RETAIL, "N": Customer.NOT_RETAIL, "E": Customer.ELO}
+# E is M-ELO, which is no cross.
+CROSSES: Final = {"N": None, "O": Cross.OPENING, "C": Cross.CLOSING, "H": Cross.HALT, "E": None}
+
+_SYSTEM_EVENT: Final = struct.Struct(">cQc")
+
+
+class OuchAccount:
+    def __init__(self, hub: Hub, spec: PortSpec) -> None:
+        self.hub = hub
+        self.venue = hub.venue
+        self.spec = spec
+        self.name = spec.name
+        self.connection: SoupConnection | None = None
+        self.stream = self.venue.stream("")
+        self.since_midnight = SinceMidnight()
+
+    def receive(self, packet: bytes) -> None:
+        raise NotImplementedError
+
+    def report(self, event: Report) -> None:
+        raise NotImplementedError
+
+    def forget_names(self) -> None:
+        """A new session: the names that the client used may be used again, unless their orders are still live."""
+
+    def start_session(self, session: str, time: int) -> None:
+        self.end_session()
+        self.stream = self.venue.stream(f"{self.name}/{session}")
+        self.forget_names()
+        self.system_event(time, b"S")
+
+    def end_session(self) -> None:
+        if self.connection is not None:
+            self.connection.end_session()
+            self.connection = None
+        self.venue.drop_stream(self.stream.name)
+
+    def system_event(self, time: int, code: bytes) -> None:
+        self.send(_SYSTEM_EVENT.pack(b"S", self.since_midnight.of(time), code))
+
+    def send(self, message: bytes) -> None:
+        self.stream.append(soup.packet(soup.SEQUENCED_DATA, message))
+
+    def live_order(self, token: str) -> Order | None:
+        return self.venue.engine.market.ports[self.name].orders.get(token)
+
+    def disconnected(self, connection: SoupConnection) -> None:
+        if connection is self.connection:
+            self.connection = None
+            if self.spec.cancel_on_disconnect:
+                self.venue.submit(MassCancel(self.name, reason=CancelReason.DISCONNECT))
+
+
+class OuchGateway:
+    frames_are_packets = True
+
+    def __init__(self, hub: Hub, logins: Logins, protocol: str, new: Callable[[Hub, PortSpec], OuchAccount]) -> None:
+        self.protocol = protocol
+        self.accounts: dict[str, OuchAccount] = {}
+        self.session = ""
+        self._hub = hub
+        self._logins = logins
+        self._new_account = new
+        hub.venue.subscribe(Started, self._on_started)
+        hub.venue.subscribe(SessionStarted, self._on_session)
+        hub.venue.subscribe(PortOpened, self._on_port)
+        hub.venue.subscribe(SystemEvent, self._on_system_event)
+
+    def connection(self) -> SoupConnection:
+        return SoupConnection(self._hub, self)
+
+    def login(self, connection: SoupConnection, user: str, password: str) -> OuchAccount:
+        why = self._logins.check(self.protocol, user, password) or self._logins.open_port(self.protocol, user)
+        if why:
+            raise LoginRefusedError(why)
+        account = self.accounts[port_name(self.protocol, user)]
+        if account.connection is not None:
+            if account.connection.closed_at is None:
+                why = f"{user} is already logged in from {account.connection.peer}"
+                raise LoginRefusedError(why, soup.SESSION_NOT_AVAILABLE)
+            account.disconnected(account.connection)
+        account.connection = connection
+        return account
+
+    def add_account(self, spec: PortSpec) -> OuchAccount:
+        account = self.accounts[spec.name] = self._new_account(self._hub, spec)
+        self._hub.venue.attach(spec.name, account.report)
+        return account
+
+    def _on_started(self, event: Started) -> None:
+        for account in self.accounts.values():
+            account.end_session()
+        self.accounts.clear()
+
+    def _on_session(self, event: SessionStarted) -> None:
+        self.session = event.session
+        for account in self.accounts.values():
+            account.start_session(event.session, event.time)
+
+    def _on_port(self, event: PortOpened) -> None:
+        if event.port.name in self.accounts:
+            self.accounts[event.port.name].spec = event.port
+        elif event.port.protocol == self.protocol:
+            self.add_account(event.port).start_session(self.session, event.time)
+
+    def _on_system_event(self, event: SystemEvent) -> None:
+        if event.code is SystemEventCode.END_OF_SYSTEM_HOURS:
+            for account in self.accounts.values():
+                account.system_event(event.time, b"E")

@@ -1,0 +1,166 @@
+"""An OUCH 4.2 account: its messages as commands, and its reports as messages."""
+
+import struct
+from typing import Final
+
+from elox.engine import commands, events
+from elox.engine.reasons import RejectReason
+from elox.engine.settings import PortSpec
+from elox.gateways import letters
+from elox.gateways.connection import Hub
+from elox.gateways.names import UsedNames
+from elox.gateways.ouch import terms42
+from elox.gateways.ouch.account import SIDES, OuchAccount
+from elox.gateways.refusals import UntranslatableError, look_up
+from elox.protocols import ouch42
+
+# The busiest messages are packed straight into their Soup packets, by the codec's own layouts.
+_ACCEPTED: Final = struct.Struct(">4s" + ouch42.OUTBOUND.layout(b"A").codes).pack
+_CANCELED: Final = struct.Struct(">4s" + ouch42.OUTBOUND.layout(b"C").codes).pack
+_EXECUTED: Final = struct.Struct(">4s" + ouch42.OUTBOUND.layout(b"E").codes).pack
+_ENTER: Final = struct.Struct(">2x14scI8sI").unpack_from
+_CANCEL: Final = struct.Struct(">2x14sI").unpack
+
+_SIDE_LETTERS: Final = {side: letter for letter, side in SIDES.items()}
+_SIDE_BYTES: Final = {side: letter.encode() for letter, side in SIDES.items()}
+_CANCEL_BYTES: Final = {reason: letter.encode() for reason, letter in letters.CANCEL.items()}
+_LIQUIDITY_BYTES: Final = {liquidity: letter.encode() for liquidity, letter in letters.LIQUIDITY.items()}
+
+
+class Ouch42Account(OuchAccount):
+    def __init__(self, hub: Hub, spec: PortSpec) -> None:
+        super().__init__(hub, spec)
+        self.used = UsedNames(self.venue.archive)
+
+    def forget_names(self) -> None:
+        self.used = UsedNames(self.venue.archive)
+
+    def receive(self, packet: bytes) -> None:
+        size = len(packet) - 1
+        if size in (49, 48) and packet[1] == 0x4F:  # O. The customer type is optional.
+            self._enter(packet)
+        elif size == 19 and packet[1] == 0x58:  # X
+            token, shares = _CANCEL(packet)
+            self.venue.submit(commands.CancelOrder(self.name, token.decode("latin-1").rstrip(" "), shares))
+        else:
+            self._receive_other(ouch42.INBOUND.decode(packet[1:]))
+
+    def _enter(self, packet: bytes) -> None:
+        raw_token, raw_side, shares, stock, price = _ENTER(packet)
+        token: str = raw_token.decode("latin-1").rstrip(" ")
+        if self.used.get(token) is not None:
+            self._ignored(f"Enter Order repeats token {token!a}")
+            return
+        symbol: str = stock.decode("latin-1").rstrip(" ")
+        try:
+            _check_token(token)
+            side = look_up(SIDES, raw_side.decode("latin-1"), "side", RejectReason.SIDE)
+            instructions = terms42.entered(packet[33:])
+            if price == ouch42.MARKET_PRICE:
+                terms42.market_limit(instructions)
+                price = None
+        except UntranslatableError as error:
+            self.venue.submit(commands.RefuseOrder(self.name, token, symbol, error.refusal))
+        else:
+            self.venue.submit(commands.EnterOrder(self.name, token, symbol, side, shares, price, instructions))
+
+    def _receive_other(self, message: ouch42.Inbound) -> None:
+        if isinstance(message, ouch42.ReplaceOrder):
+            self._replace(message)
+        elif isinstance(message, ouch42.ModifyOrder):
+            if message.side in SIDES:
+                self.venue.submit(commands.ModifyOrder(self.name, message.token, SIDES[message.side], message.shares))
+            else:
+                self._ignored(f"Modify Order has side {message.side!a}; expected one of B S T E")
+        else:
+            self._ignored("Trade Now is not supported")
+
+    def _replace(self, message: ouch42.ReplaceOrder) -> None:
+        old, new = message.existing_token, message.new_token
+        order = self.live_order(old)
+        if order is None or self.used.get(new) is not None:
+            self._ignored(f"Replace Order from {old!a} to {new!a}; expected a live order and an unused token")
+            return
+        limit = None if message.price == ouch42.MARKET_PRICE else message.price
+        try:
+            _check_token(new)
+            terms = terms42.replaced(order.instructions, message.tif, message.display, message.iso, message.min_qty)
+            if limit is None:
+                terms42.market_limit(terms)
+        except UntranslatableError as error:
+            self.venue.submit(commands.RefuseChange(self.name, old, new, error.refusal, True, refusal_cancels=True))
+        else:
+            self.venue.submit(commands.ReplaceOrder(self.name, old, new, message.shares, limit, terms))
+
+    def _ignored(self, text: str) -> None:
+        self.hub.complain("message ignored", self.name, text)
+
+    def report(self, event: events.Report) -> None:
+        time = self.since_midnight.of(event.time)
+        token = event.token.ljust(14).encode("latin-1")
+        if isinstance(event, events.Accepted):
+            self.used.add(event.token)
+            tif, display, capacity, iso, min_qty, cross = terms42.echo(event.instructions)
+            packet = _ACCEPTED(
+                b"\x00\x43SA",
+                time,
+                token,
+                _SIDE_BYTES[event.side],
+                event.shares,
+                event.symbol.ljust(8).encode(),
+                event.price or ouch42.MARKET_PRICE,
+                tif,
+                event.firm.ljust(4).encode(),
+                display,
+                event.order_ref,
+                capacity,
+                iso,
+                min_qty,
+                cross,
+                b"L",
+                b" ",
+            )
+            self.stream.append(packet)
+        elif isinstance(event, events.Canceled):
+            self.stream.append(_CANCELED(b"\x00\x1dSC", time, token, event.decrement, _CANCEL_BYTES[event.reason]))
+        elif isinstance(event, events.Executed):
+            flag = _LIQUIDITY_BYTES[event.liquidity]
+            self.stream.append(_EXECUTED(b"\x00\x29SE", time, token, event.shares, event.price, flag, event.match))
+        elif (message := self._other_report(event, time)) is not None:
+            self.send(ouch42.OUTBOUND.encode(message))
+
+    def _other_report(self, event: events.Report, time: int) -> ouch42.Outbound | None:
+        token = event.token
+        if isinstance(event, events.Replaced):
+            self.used.add(token)
+            tif, display, capacity, iso, min_qty, cross = terms42.echo(event.instructions)
+            return ouch42.Replaced(
+                time,
+                token,
+                _SIDE_LETTERS[event.side],
+                event.open_shares,
+                event.symbol,
+                event.price or ouch42.MARKET_PRICE,
+                tif,
+                event.firm,
+                display.decode(),
+                event.order_ref,
+                capacity.decode(),
+                iso.decode(),
+                min_qty,
+                cross.decode(),
+                "L" if event.open_shares else "D",
+                event.previous_token,
+                " ",
+            )
+        if isinstance(event, events.Modified):
+            return ouch42.Modified(time, token, _SIDE_LETTERS[event.side], event.open_shares)
+        if isinstance(event, events.Rejected):
+            self.used.add(token)
+            return ouch42.Rejected(time, token, terms42.REJECT_LETTERS.get(event.refusal.reason, "O"))
+        return None
+
+
+def _check_token(token: str) -> None:
+    if not (token and token.isascii() and token.isprintable()):
+        raise UntranslatableError(RejectReason.OTHER, f"token is {token!a}; expected letters, digits and spaces")

@@ -1,0 +1,155 @@
+"""The server's side of a SoupBinTCP connection, whatever it carries."""
+
+from typing import Protocol
+
+from elox.gateways.connection import Connection, Hub
+from elox.gateways.stream import Stream
+from elox.protocols import soup
+from elox.protocols.layout import ProtocolError
+
+_HEARTBEAT = soup.packet(soup.SERVER_HEARTBEAT)
+
+
+class LoginRefusedError(Exception):
+    def __init__(self, why: str, code: bytes = soup.NOT_AUTHORIZED) -> None:
+        super().__init__(why)
+        self.code = code
+
+
+class Account(Protocol):
+    """What a login reaches."""
+
+    @property
+    def name(self) -> str: ...
+    @property
+    def stream(self) -> Stream: ...
+    def receive(self, packet: bytes) -> None:
+        """An Unsequenced Data packet, type byte first. Raises ProtocolError to end the connection."""
+
+    def disconnected(self, connection: "SoupConnection") -> None: ...
+
+
+class Service(Protocol):
+    @property
+    def protocol(self) -> str: ...
+    @property
+    def frames_are_packets(self) -> bool:
+        """The stream's frames already have Soup's type byte."""
+
+    def login(self, connection: "SoupConnection", user: str, password: str) -> Account:
+        """Raises LoginRefusedError."""
+
+
+class SoupConnection(Connection):
+    def __init__(self, hub: Hub, service: Service) -> None:
+        super().__init__(hub, service.protocol, hub.limits.login_seconds)
+        self.next_number = 0
+        self._service = service
+        self._framer = soup.Framer(hub.limits.frame_bytes)
+        self._account: Account | None = None
+        self._stream: Stream | None = None
+        self._last_heard = self._last_sent = hub.clock()
+        self._heard = self._sent = False  # Since the last tick, which saves reading the clock for every packet.
+
+    def receive(self, data: bytes) -> None:
+        self._heard = True
+        try:
+            for packet in self._framer.feed(data):
+                if packet[0] == soup.UNSEQUENCED_DATA and self._account is not None:
+                    self._account.receive(packet)
+                else:
+                    self._session_packet(packet)
+                    if self.closed_at is not None:
+                        return
+            if self._framer.fault:
+                raise ProtocolError(self._framer.fault)
+        except ProtocolError as error:
+            self._finish(str(error))
+
+    def keep_alive(self, now: float) -> None:
+        if self._heard:
+            self._last_heard = now
+        if self._sent:
+            self._last_sent = now
+        self._heard = self._sent = False
+        if now - self._last_heard >= self.hub.limits.idle_seconds:
+            self.close(f"nothing came for {self.hub.limits.idle_seconds:g} s; expected a heartbeat every second")
+        elif now - self._last_sent >= soup.HEARTBEAT_SECONDS:
+            self._last_sent = now
+            self.send(_HEARTBEAT)
+
+    def pump(self) -> None:
+        assert self._stream is not None
+        if self.next_number <= self._stream.recorded:
+            self._send_frames(self._stream.read(self.next_number))
+        if self.next_number <= self._stream.recorded:
+            self.request_pump()
+
+    def end_session(self) -> None:
+        self._finish("", soup.packet(soup.END_OF_SESSION))
+
+    def end(self, reason: str) -> None:
+        self._finish("")
+
+    def release(self) -> None:
+        if self._stream is not None and self._account is not None:
+            self._stream.listeners.remove(self._on_recorded)
+            self._account.disconnected(self)
+
+    def _finish(self, reason: str, last: bytes = b"") -> None:
+        """Close, but first queue the answers to what has already been carried out."""
+        stream = self._stream
+        if stream is not None and self.next_number == stream.recorded + 1 and stream.pending:
+            self._send_frames(stream.pending)
+        if last:
+            self.send(last)
+        self.close(reason)
+
+    def eof_received(self) -> bool:
+        self._finish("")
+        return True
+
+    def _session_packet(self, packet: bytes) -> None:
+        kind = packet[0]
+        if kind == soup.LOGOUT_REQUEST:
+            self._finish("")
+        elif kind == soup.LOGIN_REQUEST and self._account is None:
+            self._login(soup.LoginRequest.decode(packet[1:]))
+        elif kind not in (soup.DEBUG, soup.CLIENT_HEARTBEAT):
+            expected = "a Login Request (L)" if self._account is None else "U, R, O or +"
+            raise ProtocolError(f"SoupBinTCP packet type {chr(kind)!a} came; expected {expected}")
+
+    def _login(self, request: soup.LoginRequest) -> None:
+        session = self.hub.venue.engine.market.session
+        try:
+            if request.session not in ("", session):
+                why = f"session {request.session!a} was asked for; expected {session} or blank"
+                raise LoginRefusedError(why, soup.SESSION_NOT_AVAILABLE)
+            account = self._account = self._service.login(self, request.username.upper(), request.password)
+        except LoginRefusedError as refusal:
+            self.send(soup.packet(soup.LOGIN_REJECTED, refusal.code))
+            self.close(f"login refused: {refusal}")
+            return
+        stream = self._stream = account.stream
+        self.next_number = min(request.sequence or stream.next_number, stream.next_number)
+        self.logged_in(account.name)
+        self._last_heard = self._last_sent = self.hub.clock()
+        self.send(soup.LoginAccepted(session, self.next_number).encode())
+        stream.listeners.append(self._on_recorded)
+        self.pump()
+
+    def _on_recorded(self, first: int, frames: list[bytes], joined: bytes) -> None:
+        if self.next_number == first and self._service.frames_are_packets:
+            self.next_number += len(frames)
+            self._sent = True
+            self.send(joined)
+        elif self.next_number >= first:  # Otherwise a replay is still on its way here.
+            self._send_frames(frames[self.next_number - first :])
+
+    def _send_frames(self, frames: list[bytes]) -> None:
+        self.next_number += len(frames)
+        self._sent = True
+        if self._service.frames_are_packets:
+            self.send(b"".join(frames))
+        else:
+            self.send(b"".join([soup.packet(soup.SEQUENCED_DATA, frame[2:]) for frame in frames]))

@@ -1,0 +1,42 @@
+"""What a gateway is handed of the sequencer."""
+
+from collections.abc import Callable
+from typing import Any, Protocol, TypeVar
+
+from elox.engine.commands import AnyCommand
+from elox.engine.engine import Engine
+from elox.engine.events import AnyEvent, Event
+from elox.gateways.stream import Archive, Stream
+
+E = TypeVar("E", bound=Event)
+
+
+class Venue(Protocol):
+    """A gateway's lasting state must follow from events, streams and counters alone: a restart brings back those."""
+
+    @property
+    def engine(self) -> Engine:
+        """To read, never to change."""
+
+    @property
+    def archive(self) -> Archive: ...
+
+    @property
+    def recovering(self) -> bool:
+        """The events now arriving are old ones, from the journal."""
+
+    def submit(self, command: AnyCommand) -> list[AnyEvent]:
+        """Carry out a command. Its events have reached their handlers when this returns. No handler may call it."""
+
+    def after_commit(self, callback: Callable[[], None]) -> None:
+        """Call back once all that has happened so far is on record. Nothing may be sent any sooner."""
+
+    def subscribe(self, kind: type[E], handler: Callable[[E], None]) -> None: ...
+
+    def attach(self, port: str, handler: Callable[[Any], None]) -> None:
+        """Send this port's reports to the handler."""
+
+    def stream(self, name: str) -> Stream: ...
+    def drop_stream(self, name: str) -> None: ...
+    def counter(self, name: str) -> int: ...
+    def set_counter(self, name: str, value: int) -> None: ...

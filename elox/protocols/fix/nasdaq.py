@@ -1,0 +1,28 @@
+"""The tags and values that Nasdaq's INET FIX adds to the standard, with elox's own `20006=E` and `7928`."""
+
+from typing import Final
+
+FIELDS: Final = """
+18 ExecInst words Q f y b
+47 Rule80A char
+59 TimeInForce char 7 A C M
+76 ExecBroker text
+109 ClientID text
+553 Username text
+554 Password text
+7928 SelfMatchPrevention char N D O W
+8020 DisplayRange qty
+9140 DisplayInst char Y A N P L W M I
+9355 CrossTradeFlag char O C E
+9391 DisplayExecInst char P R M Q I
+9392 DisplayPrice price
+9396 DisplayPegDifference price
+9882 LiquidityFlag char
+20006 CustomerType char R N E
+"""
+
+_ORDER: Final = "47 76 109 7928 8020 9140 9355 9391 9392 9396 20006"
+BODIES: Final = {"A": "553 554", "D": _ORDER, "G": _ORDER, "F": "76 109", "8": "76 109 9140 9355 9882 20006"}
+
+# Required by the standard, and not by INET FIX.
+INET_OPTIONAL: Final = {"D": "60", "F": "54 55 60", "G": "21 60", "9": "434"}

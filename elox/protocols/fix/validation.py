@@ -1,0 +1,187 @@
+"""Checks a framed message against a dictionary, and names the first fault as a session Reject does."""
+
+import re
+from collections.abc import Callable
+from enum import IntEnum
+from functools import lru_cache
+from typing import Final
+
+from msgspec import Struct
+
+from elox.protocols.fix.dictionary import Dictionary, Field, Members
+from elox.protocols.fix.framing import FixMessage
+from elox.protocols.fix.times import parse_time
+
+
+class Reason(IntEnum):
+    """SessionRejectReason (373)."""
+
+    INVALID_TAG = 0
+    REQUIRED_TAG_MISSING = 1
+    TAG_NOT_FOR_MESSAGE = 2
+    NO_VALUE = 4
+    VALUE_OUT_OF_RANGE = 5
+    DATA_FORMAT = 6
+    COMP_ID = 9
+    SENDING_TIME = 10
+    INVALID_MSG_TYPE = 11
+    REPEATED_TAG = 13
+    OUT_OF_ORDER = 14
+    GROUP_OUT_OF_ORDER = 15
+    GROUP_COUNT = 16
+
+
+# The words that QuickFIX uses, which clients and their tests look for.
+TEXTS: Final = {
+    Reason.INVALID_TAG: "Invalid tag number",
+    Reason.REQUIRED_TAG_MISSING: "Required tag missing",
+    Reason.TAG_NOT_FOR_MESSAGE: "Tag not defined for this message type",
+    Reason.NO_VALUE: "Tag specified without a value",
+    Reason.VALUE_OUT_OF_RANGE: "Value is incorrect (out of range) for this tag",
+    Reason.DATA_FORMAT: "Incorrect data format for value",
+    Reason.COMP_ID: "CompID problem",
+    Reason.SENDING_TIME: "SendingTime accuracy problem",
+    Reason.INVALID_MSG_TYPE: "Invalid MsgType",
+    Reason.REPEATED_TAG: "Tag appears more than once",
+    Reason.OUT_OF_ORDER: "Tag specified out of required order",
+    Reason.GROUP_OUT_OF_ORDER: "Repeating group fields out of order",
+    Reason.GROUP_COUNT: "Incorrect NumInGroup count for repeating group",
+}
+
+
+class Fault(Struct, frozen=True):
+    reason: Reason
+    tag: int | None = None
+
+
+Check = Callable[[str], object]
+
+_DECIMAL: Final = re.compile(r"-?(?:[0-9]{1,30}\.?[0-9]{0,30}|\.[0-9]{1,30})").fullmatch
+_UNSIGNED: Final = re.compile(r"[0-9]{1,18}").fullmatch
+_FORMATS: Final[dict[str, Check]] = {
+    "text": bool,
+    "words": bool,
+    "data": bool,
+    "char": re.compile(r"[!-~]").fullmatch,
+    "flag": frozenset("YN").__contains__,
+    "int": re.compile(r"-?[0-9]{1,18}").fullmatch,
+    "length": _UNSIGNED,
+    "seqnum": _UNSIGNED,
+    "count": _UNSIGNED,
+    "qty": _DECIMAL,
+    "price": _DECIMAL,
+    "decimal": _DECIMAL,
+    "date": lambda text: parse_time(text + "-00:00:00") is not None,
+    "time": lambda text: parse_time(text) is not None,
+}
+
+
+class _Plan:
+    """All that follows from a message's type and tags alone. Clients repeat a few shapes, so plans are kept."""
+
+    def __init__(self, dictionary: Dictionary, msg_type: str, tags: tuple[int, ...]) -> None:
+        self.checks: list[tuple[int, Check]] = []  # By position, up to the first fault of shape.
+        self.counts: list[tuple[int, int]] = []  # A group count's position, and the entries found.
+        self._dictionary = dictionary
+        self._tags = tags
+        self.fault = self._walk(dictionary.bodies.get(msg_type))
+
+    def _walk(self, body: Members | None) -> Fault | None:
+        dictionary, tags = self._dictionary, self._tags
+        sections = (dictionary.header, body or {}, dictionary.trailer)
+        section = 0
+        for tag in tags:
+            belongs = 0 if tag in _flat(dictionary) else 2 if tag in dictionary.trailer else 1
+            if belongs < section:
+                return Fault(Reason.OUT_OF_ORDER, tag)
+            section = belongs
+        header_missing = _missing(dictionary.header, set(tags))
+        if header_missing is not None:
+            return header_missing
+        seen: set[int] = set()
+        index = 0
+        while index < len(tags):
+            tag = tags[index]
+            members = next((members for members in sections if tag in members), None)
+            if members is not None:
+                if tag in seen:
+                    return Fault(Reason.REPEATED_TAG, tag)
+                seen.add(tag)
+                after = self._field(index, members)
+                if isinstance(after, Fault):
+                    return after
+                index = after
+                continue
+            if not dictionary.ignores_other_tags:
+                if tag not in dictionary.tags:
+                    return Fault(Reason.INVALID_TAG, tag)
+                if body is not None:
+                    return Fault(Reason.TAG_NOT_FOR_MESSAGE, tag)
+                self.checks.append((index, bool))
+            index += 1
+        return _missing(body or {}, seen)
+
+    def _field(self, index: int, members: Members) -> int | Fault:
+        """Take the field at `index`, with its group if it is a count. Returns the position after."""
+        tags = self._tags
+        self.checks.append((index, _check(self._dictionary.fields[tags[index]])))
+        group = members[tags[index]].group
+        position = index + 1
+        if not group:
+            return position
+        delimiter = next(iter(group))
+        entries = 0
+        seen: set[int] = set()
+        while position < len(tags) and tags[position] in group:
+            if tags[position] == delimiter:
+                entries += 1
+                seen.clear()
+            elif not entries or tags[position] in seen:
+                return Fault(Reason.GROUP_OUT_OF_ORDER, tags[position])
+            seen.add(tags[position])
+            after = self._field(position, group)
+            if isinstance(after, Fault):
+                return after
+            position = after
+        self.counts.append((index, entries))
+        return position
+
+
+_kept_plan: Final = lru_cache(maxsize=256)(_Plan)
+
+
+def validate(dictionary: Dictionary, message: FixMessage) -> Fault | None:
+    if message.msg_type not in dictionary.message_types:
+        return Fault(Reason.INVALID_MSG_TYPE) if message.msg_type else Fault(Reason.NO_VALUE, 35)
+    tags, values = message.tags, message.values
+    plan = (_kept_plan if len(tags) < 100 else _Plan)(dictionary, message.msg_type, tags)
+    for index, check in plan.checks:
+        if not check(values[index]):
+            tag, value = tags[index], values[index]
+            if not value:
+                return Fault(Reason.NO_VALUE, tag)
+            well_formed = _FORMATS[dictionary.fields[tag].kind](value)
+            return Fault(Reason.VALUE_OUT_OF_RANGE if well_formed else Reason.DATA_FORMAT, tag)
+    for index, entries in plan.counts:
+        if not _UNSIGNED(values[index]) or int(values[index]) != entries:
+            return Fault(Reason.GROUP_COUNT, tags[index])
+    return plan.fault
+
+
+def _missing(members: Members, present: set[int]) -> Fault | None:
+    absent = [tag for tag, member in members.items() if member.required and tag not in present]
+    return Fault(Reason.REQUIRED_TAG_MISSING, min(absent)) if absent else None
+
+
+@lru_cache(maxsize=8)
+def _flat(dictionary: Dictionary) -> frozenset[int]:
+    """The header's tags, those of its groups included."""
+    return frozenset(dictionary.header).union(*(member.group for member in dictionary.header.values()))
+
+
+def _check(field: Field) -> Check:
+    if not field.values:
+        return _FORMATS[field.kind]
+    if field.kind == "words":
+        return lambda text: field.values.issuperset(text.split(" "))
+    return field.values.__contains__

@@ -1,0 +1,70 @@
+"""MoldUDP64 1.00. A block is a message behind its 16-bit length, as in BinaryFILE."""
+
+import struct
+from collections.abc import Iterator, Sequence
+from typing import Final
+
+from msgspec import Struct
+
+from elox.protocols.layout import ProtocolError, pad, unpad
+
+HEADER: Final = struct.Struct(">10sQH")
+END_OF_SESSION: Final = 0xFFFF
+MAX_PACKET: Final = 1472  # What an Ethernet frame holds.
+HEARTBEAT_SECONDS: Final = 1.0
+
+
+class Packet(Struct, frozen=True):
+    session: str
+    sequence: int
+    messages: list[bytes]
+    end_of_session: bool = False
+
+
+class Request(Struct, frozen=True):
+    session: str
+    sequence: int
+    count: int
+
+
+def header(session: str, sequence: int, count: int) -> bytes:
+    """By itself: a heartbeat (count 0), the end of the session, or a re-request."""
+    return HEADER.pack(pad(session, 10), sequence, count)
+
+
+def packets(session: str, sequence: int, blocks: Sequence[bytes]) -> Iterator[bytes]:
+    """Downstream packets for these blocks, each as full as it can be."""
+    first = 0
+    size = HEADER.size
+    for index, block in enumerate(blocks):
+        size += len(block)
+        if size > MAX_PACKET:
+            yield header(session, sequence + first, index - first) + b"".join(blocks[first:index])
+            first = index
+            size = HEADER.size + len(block)
+    if blocks:
+        yield header(session, sequence + first, len(blocks) - first) + b"".join(blocks[first:])
+
+
+def decode_packet(data: bytes) -> Packet:
+    if len(data) < HEADER.size:
+        raise ProtocolError(f"a MoldUDP64 packet of {len(data)} bytes came; expected at least {HEADER.size}")
+    session, sequence, count = HEADER.unpack_from(data)
+    messages = []
+    end = HEADER.size
+    for _ in range(0 if count == END_OF_SESSION else count):
+        start = end + 2
+        end = start + int.from_bytes(data[end:start])
+        if end > len(data):
+            break
+        messages.append(data[start:end])
+    if end != len(data):
+        raise ProtocolError(f"a MoldUDP64 packet of {len(data)} bytes does not hold its {count} messages exactly")
+    return Packet(unpad(session), sequence, messages, count == END_OF_SESSION)
+
+
+def decode_request(data: bytes) -> Request:
+    if len(data) != HEADER.size:
+        raise ProtocolError(f"a re-request of {len(data)} bytes came; expected {HEADER.size}")
+    session, sequence, count = HEADER.unpack(data)
+    return Request(unpad(session), sequence, count)

@@ -1,0 +1,1 @@
+"""The sequencer, its clock and journal, the configuration, and the wiring."""

@@ -1,0 +1,125 @@
+"""From a configuration file to a `Config` that is known to be consistent."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from datetime import datetime
+from ipaddress import IPv4Address
+from pathlib import Path
+from typing import Any, Final
+
+from msgspec.structs import replace
+
+from elox.engine.rules.firm import RESERVED_MPID, is_mpid
+from elox.engine.rules.symbols import MAX_SYMBOLS, is_symbol
+from elox.server import tables
+from elox.server.config import Clock, Config, Feed, Port
+from elox.server.errors import ServerError
+
+DEFAULT_START: Final = datetime(2017, 8, 1, 10)
+
+
+def load_config(path: Path | None) -> Config:
+    if path is None:
+        return make_config({})
+    raw = tables.read_toml(path)
+    try:
+        return make_config(raw)
+    except ServerError as error:
+        raise ServerError(f"{path}: {error}") from None
+
+
+def make_config(raw: Mapping[str, Any]) -> Config:
+    """`raw` has the shape of the TOML file."""
+    config = tables.convert(dict(raw), Config)
+    clock = _checked_clock(config.clock, "mode" in raw.get("clock", {}))
+    rules = config.rules
+    if "hours" not in raw.get("rules", {}) and clock.mode != "wall":
+        rules = replace(rules, hours="nasdaq")
+    config = replace(
+        config,
+        clock=clock,
+        rules=rules,
+        symbols=tuple(replace(symbol, name=symbol.name.strip().upper()) for symbol in config.symbols),
+        members=tuple(replace(member, mpid=member.mpid.strip().upper()) for member in config.members),
+        ports=tuple(_tidy_port(port) for port in config.ports),
+    )
+    _check_feed(config.feed)
+    _check_symbols(config)
+    _check_members(config)
+    _check_ports(config)
+    return config
+
+
+def _checked_clock(clock: Clock, mode_given: bool) -> Clock:
+    if clock.mode == "wall" and (clock.start is not None or clock.speed != 1):
+        if mode_given:
+            raise ServerError('clock.mode: the wall clock takes no start or speed; use "running" or "manual"')
+        clock = replace(clock, mode="running")
+    if clock.start is not None and not 1971 <= clock.start.year < 2100:
+        raise ServerError(f"clock.start: {clock.start} came; expected a year from 1971 to 2099")
+    return clock if clock.mode == "wall" else replace(clock, start=clock.start or DEFAULT_START)
+
+
+def _tidy_port(port: Port) -> Port:
+    user = port.user.strip()
+    return replace(port, member=port.member.strip().upper(), user=user if port.protocol == "fix" else user.upper())
+
+
+def _check_feed(feed: Feed) -> None:
+    for index, destination in enumerate(feed.destinations):
+        host, _, port = destination.rpartition(":")
+        if not (_is_ipv4(host) and port.isdecimal() and 0 < int(port) < 65_536):
+            expected = "an IPv4 address and port, such as 127.0.0.1:31001"
+            raise ServerError(f"feed.destinations[{index}]: {destination!a} came; expected {expected}")
+    if not _is_ipv4(feed.interface):
+        raise ServerError(f"feed.interface: {feed.interface!a} came; expected the IPv4 address of an interface")
+
+
+def _is_ipv4(text: str) -> bool:
+    try:
+        IPv4Address(text)
+    except ValueError:
+        return False
+    return True
+
+
+def _check_symbols(config: Config) -> None:
+    for index, symbol in enumerate(config.symbols):
+        if not is_symbol(symbol.name):
+            expected = "1 to 8 letters, digits or suffix marks"
+            raise ServerError(f"symbols[{index}].name: {symbol.name!a} came; expected {expected}")
+    if len(config.symbols) > MAX_SYMBOLS:
+        raise ServerError(f"symbols: {len(config.symbols)} are listed; the feed can number {MAX_SYMBOLS}")
+    _check_unique("symbols", (symbol.name for symbol in config.symbols))
+
+
+def _check_members(config: Config) -> None:
+    for index, member in enumerate(config.members):
+        if not is_mpid(member.mpid):
+            expected = f"1 to 4 letters or digits, other than {RESERVED_MPID}"
+            raise ServerError(f"members[{index}].mpid: {member.mpid!a} came; expected {expected}")
+    _check_unique("members", (member.mpid for member in config.members))
+
+
+def _check_ports(config: Config) -> None:
+    members = [member.mpid for member in config.members]
+    for index, port in enumerate(config.ports):
+        key = f"ports[{index}]"
+        longest = 64 if port.protocol == "fix" else 6
+        if not (0 < len(port.user) <= longest and port.user.isascii() and port.user.isprintable()):
+            raise ServerError(f"{key}.user: {port.user!a} came; expected 1 to {longest} ASCII characters")
+        if port.member not in members:
+            raise ServerError(f"{key}.member: {port.member!a} is not in [[members]]")
+        if port.protocol == "fix":
+            continue
+        if port.password is None or len(port.password) > 10 or not port.password.isascii():
+            raise ServerError(f"{key}.password: {port.protocol} needs one, of at most 10 ASCII characters")
+        if port.dialect != "standard" or port.reset_on_logon:
+            raise ServerError(f"{key}: dialect and reset_on_logon are for FIX ports")
+    _check_unique("ports", (f"{port.protocol} user {port.user}" for port in config.ports))
+
+
+def _check_unique(key: str, names: Iterable[str]) -> None:
+    for name, times in Counter(names).items():
+        if times > 1:
+            raise ServerError(f"{key}: {name} is listed {times} times")

@@ -1,0 +1,190 @@
+"""The one writer. It owns the engine, and lets nothing out before it is in the journal.
+
+A command is carried out as it arrives and its output is held. When the loop has read all that was waiting, the whole
+batch is recorded in one write and only then released.
+"""
+
+import asyncio
+from collections import defaultdict
+from collections.abc import Callable
+from typing import Any
+
+from elox.engine.commands import AnyCommand, PassTime
+from elox.engine.engine import Engine
+from elox.engine.events import AnyEvent, Report
+from elox.engine.reasons import CommandError
+from elox.engine.units import NEVER
+from elox.gateways.stream import Archive, Stream
+from elox.gateways.venue import E
+from elox.server.clock import MarketClock
+from elox.server.journal import Journal
+from elox.server.records import Batch, Sent
+
+
+class Sequencer:
+    def __init__(
+        self, clock: MarketClock, archive: Archive, journal: Journal | None, on_failure: Callable[[Exception], None]
+    ) -> None:
+        self.engine = Engine()
+        self.clock = clock
+        self.archive = archive
+        self.recovering = False
+        self.streams: dict[str, Stream] = {}
+        self.counters: dict[str, int] = {}
+        self._journal = journal
+        self._on_failure = on_failure
+        self._stopped = False
+        self._loop = asyncio.get_running_loop()
+        self._ports: dict[str, Callable[[Any], None]] = {}
+        self._subscribers: defaultdict[type, list[Callable[[Any], None]]] = defaultdict(list)
+        self._timer: asyncio.TimerHandle | None = None
+        self._timer_deadline = NEVER
+        # The batch under way.
+        self._open = False
+        self._now = 0
+        self._batch = Batch([], [], {}, [])
+        self._dirty: list[Stream] = []
+        self._callbacks: list[Callable[[], None]] = []
+
+    def submit(self, command: AnyCommand) -> list[AnyEvent]:
+        if self._stopped:
+            return []
+        if not self._open:
+            self._begin()
+        try:
+            events = self.engine.apply(command, self._now)
+            self._batch.entries.append((self._now, command, events))
+            self._dispatch(events)
+        except CommandError:
+            raise
+        except Exception as error:
+            # A broken invariant: the state can no longer be trusted, so none of this batch may be recorded.
+            self._fail(error)
+            return []
+        return events
+
+    def set_clock(self, time: int) -> None:
+        self.clock.set(time)
+        self._now = self.clock.now()
+        self._timer_deadline = -1
+
+    def after_commit(self, callback: Callable[[], None]) -> None:
+        self._callbacks.append(callback)
+        if not self._open:
+            self._begin()
+
+    def subscribe(self, kind: type[E], handler: Callable[[E], None]) -> None:
+        self._subscribers[kind].append(handler)
+
+    def attach(self, port: str, handler: Callable[[Any], None]) -> None:
+        self._ports[port] = handler
+
+    def stream(self, name: str) -> Stream:
+        if name not in self.streams:
+            self.streams[name] = Stream(name, self.archive, self._dirty)
+        return self.streams[name]
+
+    def drop_stream(self, name: str) -> None:
+        if self.streams.pop(name, None) is not None and name:
+            self._batch.dropped_streams.append(name)
+
+    def counter(self, name: str) -> int:
+        return self.counters.get(name, 0)
+
+    def set_counter(self, name: str, value: int) -> None:
+        self.counters[name] = self._batch.counters[name] = value
+        if not self._open:
+            self._begin()
+
+    def commit(self) -> None:
+        """Record the batch, then let its output out."""
+        if self._stopped or not self._open:
+            return
+        try:
+            while True:
+                self._record()
+                if not self._callbacks:
+                    break
+                callbacks, self._callbacks = self._callbacks, []
+                for callback in callbacks:
+                    # A callback may itself submit. What follows must wait until that is on record too.
+                    self._record()
+                    if self._stopped:
+                        return
+                    callback()
+        except Exception as error:
+            self._fail(error)
+            return
+        self._open = False
+        if self.engine.next_deadline != self._timer_deadline:
+            self._arm_timer()
+
+    def recover(self, batch: Batch) -> None:
+        """Take up a recorded batch. The gateways see its events again, but what they sent comes from the record."""
+        self.recovering = self._open = True
+        for time, command, events in batch.entries:
+            self.engine.apply(command, time)
+            self._dispatch(events)
+        for stream in self._dirty:
+            stream.pending = []
+        self._dirty.clear()
+        for sent in batch.sent:
+            self.stream(sent.stream).record(sent.count, sent.frames)
+        for name in batch.dropped_streams:
+            self.streams.pop(name, None)
+        self.counters.update(batch.counters)
+        self._batch = Batch([], [], {}, [])
+        self.recovering = self._open = False
+
+    def stop(self) -> None:
+        self._stopped = True
+        if self._timer is not None:
+            self._timer.cancel()
+
+    def _begin(self) -> None:
+        self._open = True
+        self._now = self.clock.now()
+        self._loop.call_soon(self.commit)
+
+    def _dispatch(self, events: list[AnyEvent]) -> None:
+        for event in events:
+            if isinstance(event, Report) and (handler := self._ports.get(event.port)) is not None:
+                handler(event)
+            for subscriber in self._subscribers[type(event)]:
+                subscriber(event)
+
+    def _record(self) -> None:
+        batch = self._batch
+        if self._stopped or not (batch.entries or self._dirty or batch.counters):
+            return
+        dirty = self._dirty.copy()
+        self._dirty.clear()
+        self._batch = Batch([], [], {}, [])
+        batch.sent = [Sent(stream.name, len(stream.pending), b"".join(stream.pending)) for stream in dirty]
+        if self._journal is not None:
+            self._journal.append(batch)
+        for stream, sent in zip(dirty, batch.sent, strict=True):
+            first, frames = stream.recorded + 1, stream.pending
+            stream.pending = []
+            stream.record(sent.count, sent.frames)
+            for listener in stream.listeners:
+                listener(first, frames, sent.frames)
+
+    def _arm_timer(self) -> None:
+        if self._timer is not None:
+            self._timer.cancel()
+        self._timer_deadline = self.engine.next_deadline
+        delay = None if self._timer_deadline == NEVER else self.clock.seconds_until(self._timer_deadline)
+        # At most a minute, because a machine that sleeps stops the loop's timers and not the wall clock.
+        self._timer = None if delay is None else self._loop.call_later(min(delay, 60), self._on_timer)
+
+    def _on_timer(self) -> None:
+        self._timer_deadline = -1
+        if not self._open:
+            self._begin()
+        if self.engine.next_deadline <= self._now:
+            self.submit(PassTime())
+
+    def _fail(self, error: Exception) -> None:
+        self.stop()
+        self._on_failure(error)
