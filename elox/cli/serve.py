@@ -96,7 +96,7 @@ def _how_to_connect(exchange: Exchange, demo: bool) -> str:
         lines += [
             "In a second terminal, see an ELO order jump the queue:",
             "  elox order buy 100 ZVZZT 10.00",
-            "  elox order buy 100 ZVZZT 10.00 --elo",
+            "  elox order buy 200 ZVZZT 10.00 --elo",
             "  elox order sell 100 ZVZZT 10.00",
             "  elox feed ZVZZT",
         ]

@@ -1,0 +1,44 @@
+import os
+
+import pytest
+import uvloop
+from hypothesis import HealthCheck, settings
+
+from tests.support.market import Market
+from tests.support.venue import Venues
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+def pytest_asyncio_loop_factories(config, item):
+    return {"uvloop": uvloop.new_event_loop}
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item, call):
+    report = yield
+    if report.skipped and os.environ.get("CI"):
+        report.outcome = "failed"
+        report.longrepr = f"Nothing may be skipped in CI: {report.longrepr[2]}"
+    return report
+
+
+@pytest.fixture
+def market():
+    """The engine alone, in market hours."""
+    return Market()
+
+
+@pytest.fixture
+async def venues():
+    """Starts exchanges on loopback, in this process."""
+    async with Venues() as started:
+        yield started
+
+
+@pytest.fixture
+async def venue(venues):
+    return await venues.start()
