@@ -10,6 +10,8 @@ from bisect import bisect_left, insort
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Final
 
+from elox.engine.units import FAR
+
 if TYPE_CHECKING:
     from elox.engine.order import Order
 
@@ -22,22 +24,22 @@ NON_DISPLAYED: Final = 2
 class Slice:
     """Shares of one order that hold one place in a queue."""
 
-    __slots__ = ("after", "before", "level", "order", "ref", "shares", "shown_price", "tier")
+    born: int = 0  # When its life began, if it has ELO priority,
+    distance: int = 0  # and how far behind the national best it was then.
 
-    def __init__(self, order: Order, level: Level, ref: int, shares: int, tier: int, shown_price: int) -> None:
+    def __init__(self, order: Order, level: Level, ref: int, shares: int, tier: int, shown: int, stamp: int) -> None:
         self.order = order
         self.level = level
         self.ref = ref
         self.shares = shares
         self.tier = tier
-        self.shown_price = shown_price  # 0 when the feed does not carry it.
+        self.shown = shown  # The price on the feed; 0 when the feed does not carry it.
+        self.stamp = stamp
         self.before: Slice | None = None
         self.after: Slice | None = None
 
 
 class Level:
-    __slots__ = ("first", "last_displayed", "last_elo", "last_hidden", "price", "shown_shares")
-
     def __init__(self, price: int) -> None:
         self.price = price
         self.shown_shares = 0  # Shown at this price, wherever they are ranked.
@@ -88,52 +90,61 @@ class Level:
 
 
 class BookSide:
-    """`sign` is 1 for bids and -1 for offers, so that `sign * price` is greater for the better price on both."""
-
-    __slots__ = ("keys", "levels", "sign")
-
-    def __init__(self, sign: int) -> None:
-        self.sign = sign
+    def __init__(self, round_lot: int) -> None:
+        self.round_lot = round_lot
         self.levels: dict[int, Level] = {}
-        self.keys: list[int] = []  # Each level's signed price, the best last.
+        self.prices: list[int] = []  # The best last.
+        self.top = -FAR  # The best price at which anything is ranked or shown.
+        self.quote = -FAR  # SIZ-3: the best price at which a round lot is shown.
 
-    def add(self, order: Order, price: int, ref: int, shares: int, tier: int, shown_price: int) -> Slice:
+    def add(self, order: Order, price: int, ref: int, shares: int, tier: int, shown: int, stamp: int) -> Slice:
         level = self._level(price)
-        part = Slice(order, level, ref, shares, tier, shown_price)
+        part = Slice(order, level, ref, shares, tier, shown, stamp)
         level.append(part)
-        if shown_price:
-            (level if shown_price == price else self._level(shown_price)).shown_shares += shares
+        if shown:
+            shown_at = level if shown == price else self._level(shown)
+            shown_at.shown_shares += shares
+            if shown > self.quote and shown_at.shown_shares >= self.round_lot:
+                self.quote = shown
         return part
 
     def take(self, part: Slice, shares: int) -> None:
         """Take shares off a slice, which leaves its queue when it has none."""
         level = part.level
         part.shares -= shares
-        if part.shown_price == level.price:
-            level.shown_shares -= shares
-        elif part.shown_price:
-            shown_at = self.levels[part.shown_price]
+        if part.shown:
+            shown_at = level if part.shown == level.price else self.levels[part.shown]
             shown_at.shown_shares -= shares
-            self._drop_if_empty(shown_at)
+            if part.shown == self.quote and shown_at.shown_shares < self.round_lot:
+                self.quote = self.best_shown(self.round_lot, self.quote)
+            if shown_at is not level:
+                self._drop_if_empty(shown_at)
         if part.shares == 0:
             level.unlink(part)
             self._drop_if_empty(level)
 
     def best(self) -> Slice | None:
-        return self._first_from(len(self.keys) - 1)
+        return self._first_from(len(self.prices) - 1)
 
     def behind(self, part: Slice) -> Slice | None:
-        return part.after or self._first_from(bisect_left(self.keys, self.sign * part.level.price) - 1)
+        return part.after or self._first_from(bisect_left(self.prices, part.level.price) - 1)
 
-    def ranked(self) -> Iterator[Slice]:
+    def best_shown(self, shares: int = 1, below: int = FAR) -> int:
+        """The best price at which at least this many shares are shown."""
+        for index in range(bisect_left(self.prices, below) - 1, -1, -1):
+            if self.levels[self.prices[index]].shown_shares >= shares:
+                return self.prices[index]
+        return -FAR
+
+    def ranked(self, down_to: int = -FAR) -> Iterator[Slice]:
         part = self.best()
-        while part is not None:
+        while part is not None and part.level.price >= down_to:
             yield part
             part = self.behind(part)
 
     def _first_from(self, index: int) -> Slice | None:
         while index >= 0:
-            first = self.levels[self.sign * self.keys[index]].first
+            first = self.levels[self.prices[index]].first
             if first is not None:
                 return first
             index -= 1
@@ -143,10 +154,12 @@ class BookSide:
         level = self.levels.get(price)
         if level is None:
             level = self.levels[price] = Level(price)
-            insort(self.keys, self.sign * price)
+            insort(self.prices, price)
+            self.top = self.prices[-1]
         return level
 
     def _drop_if_empty(self, level: Level) -> None:
         if level.first is None and level.shown_shares == 0:
             del self.levels[level.price]
-            del self.keys[bisect_left(self.keys, self.sign * level.price)]
+            del self.prices[bisect_left(self.prices, level.price)]
+            self.top = self.prices[-1] if self.prices else -FAR

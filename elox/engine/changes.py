@@ -1,14 +1,18 @@
 """MOD-1 to MOD-5: cancelling, reducing, modifying and replacing an order (Rule 4756(a)(3))."""
 
-from elox.engine import entry, resting
-from elox.engine.commands import CancelOrder, MassCancel, ModifyOrder, RefuseChange, ReplaceOrder
-from elox.engine.events import ChangeRefused, Modified, Replaced, Shown, ShownDeleted, ShownReplaced
+from typing import Final
+
+from elox.engine import entry, matching, resting, settling
+from elox.engine.commands import CancelOrder, MassCancel, ModifyOrder, RefuseChange, ReplaceOrder, TradeNow
+from elox.engine.events import ChangeRefused, Modified, Replaced, TradeNowTaken
 from elox.engine.market import Market
-from elox.engine.order import Order
-from elox.engine.reasons import CancelReason, Refusal, RejectReason
-from elox.engine.rules import size_and_tick
-from elox.engine.rules.firm import attribution
+from elox.engine.order import Order, by_time
+from elox.engine.reasons import CancelReason, LifeEnd, Refusal, RejectReason
+from elox.engine.rules import cross_orders, midpoint_elo, short_sale, size_and_tick, update_limit
 from elox.engine.terms import Side
+from elox.engine.units import unsigned
+
+_USER: Final = CancelReason.USER
 
 
 def cancel(market: Market, command: CancelOrder) -> None:
@@ -16,97 +20,119 @@ def cancel(market: Market, command: CancelOrder) -> None:
     if order is None:
         return
     decrement = order.open - max(0, command.shares - order.spent)
-    if decrement > 0:
-        resting.cancel(market, order, decrement, CancelReason.USER, command.request)
+    if decrement <= 0:
+        return
+    if order.held and cross_orders.is_frozen(market, order):
+        refusal = cross_orders.late_cancel(market, order, command, decrement == order.open)
+        if refusal is not None:
+            refuse(market, RefuseChange(command.port, order.token, command.request, refusal, False))
+        return
+    resting.cancel(market, order, decrement, _USER, command.request)
+    if order.open:
+        _after_reduction(market, order)
+    settling.settle(market, order.symbol)
 
 
 def mass_cancel(market: Market, command: MassCancel) -> None:
-    for order in list(market.ports[command.port].orders.values()):
-        if (
-            command.symbol in ("", order.symbol.name)
-            and command.firm in ("", order.firm)
-            and (command.side is None or (command.side is Side.BUY) == (order.sign > 0))
-        ):
-            resting.cancel(market, order, order.open, command.reason)
+    chosen = [
+        order
+        for order in market.ports[command.port].orders.values()
+        if command.symbol in ("", order.symbol.name)
+        and command.firm in ("", order.profile.firm)
+        and (command.side is None or (command.side is Side.BUY) == (order.side is Side.BUY))
+    ]
+    for order in sorted(chosen, key=by_time):
+        if not (order.held and cross_orders.is_frozen(market, order)):
+            resting.cancel_rest(market, order, command.reason)
+        elif not order.cancel_pending:
+            cross_orders.late_cancel(market, order, CancelOrder(command.port, order.token), True)
+    # Only now, so that none of them trades on its way out.
+    for name in sorted({order.symbol.name for order in chosen}):
+        settling.settle(market, market.symbols[name])
 
 
 def replace(market: Market, command: ReplaceOrder) -> None:
     old = _find(market, command.port, command.token, command.new_token, True)
     if old is None:
         return
-    shares = max(0, command.shares - old.spent)
-    new = Order(old.port, command.new_token, old.symbol, old.side, shares, command.limit or 0, command.instructions)
-    reduces = new.limit == old.limit and new.instructions == old.instructions and shares <= old.open
-    keeps_priority = reduces and command.reduction_keeps_priority
-    if new.token in old.port.orders:
-        refusal: Refusal | None = Refusal(RejectReason.DUPLICATE, "", f"{new.token!a} names a live order")
-    elif keeps_priority:
-        refusal = size_and_tick.check_size(market.rules, command.shares)
-    else:
-        refusal = entry.check(market, new, command.shares)
-    if refusal is not None:
-        refuse(market, RefuseChange(command.port, old.token, new.token, refusal, True, command.refusal_cancels))
+    if old.held and cross_orders.is_frozen(market, old):
+        if (late := cross_orders.late_replace(market, old, command)) is not None:
+            refuse(market, RefuseChange(command.port, old.token, command.new_token, late, True))
         return
-
-    del old.port.orders[old.token]
-    if keeps_priority:
-        resting.withdraw(market, old, old.open - shares)
-        new = old
-        new.token = command.new_token
-        new.open = shares
-    else:
-        new.spent = old.spent
-        new.ref = market.new_ref()
-    if shares:
-        new.port.orders[new.token] = new
-    market.events.append(
-        Replaced(
-            market.now,
-            command.port,
-            new.token,
-            command.token,
-            new.ref,
-            new.symbol.name,
-            new.side,
-            shares,
-            command.limit,
-            new.limit,
-            new.instructions,
-            new.firm,
-            new.elo,
-            command.memo,
-            command.shares,
-        )
+    shares = max(0, command.shares - old.spent)
+    profile = entry.profile_of(old.port, command.instructions, command.limit is not None)
+    new = Order(old.port, command.new_token, old.symbol, old.side, shares, command.limit, profile)
+    reduces = new.limit == old.limit and profile.given == old.profile.given and shares <= old.open
+    keeps_priority = reduces and command.reduction_keeps_priority
+    new.spent = old.spent
+    refusal = entry.check_token(old.port, new.token) or (
+        size_and_tick.check_size(market, command.shares) if keeps_priority else entry.check(market, new, command.shares)
     )
-    if not keeps_priority:
-        _restamp(market, old, new)
+    if refusal is not None:
+        # LOP-3: on every protocol, a replace that fails Limit Order Protection takes the order with it.
+        cancels = command.refusal_cancels or refusal.reason is RejectReason.LIMIT_ORDER_PROTECTION
+        refuse(market, RefuseChange(command.port, old.token, new.token, refusal, True, cancels))
+        return
+    if keeps_priority:
+        del old.port.orders[old.token]
+        old.token = new.token
+        old.port.orders[old.token] = old
+        market.events.append(_replaced(market, old, command, shares))
+        _reduce(market, old, shares)
+    elif update_limit.is_reached(market, old):
+        refusal = Refusal(RejectReason.OTHER, "", f"the order has been updated {old.updates} times, which is the limit")
+        refuse(market, RefuseChange(command.port, old.token, new.token, refusal, True))
+        update_limit.cancels(market, old)
+    else:
+        new.ref = market.new_ref()
+        report = _replaced(market, new, command, shares)
+        market.events.append(report)
+        _supersede(market, old, new, report)
+    settling.settle(market, old.symbol)
 
 
 def modify(market: Market, command: ModifyOrder) -> None:
-    order = _find(market, command.port, command.token, "", False)
-    if order is None:
+    old = _find(market, command.port, command.token, "", False)
+    if old is None:
         return
-    shares = max(0, command.shares - order.spent)
+    shares = max(0, command.shares - old.spent)
+    new = Order(old.port, old.token, old.symbol, command.side, shares, unsigned(old.limit), old.profile)
+    new.spent = old.spent
     refusal = None
-    if (command.side is Side.BUY) != (order.sign > 0):
-        refusal = Refusal(RejectReason.SIDE, "4756(a)(3)", f"a {order.side} order cannot become a {command.side}")
-    elif shares > order.open:
-        refusal = entry.check(market, order, command.shares)
+    if new.book is not old.book:
+        refusal = Refusal(RejectReason.SIDE, "4756(a)(3)", f"a {old.side} order cannot become a {command.side}")
+    elif old.held and cross_orders.is_frozen(market, old):
+        refusal = cross_orders.late_change(market, old)
+    elif shares > old.open:
+        refusal = entry.check(market, new, command.shares)
+    elif shares == old.open and command.side is old.side:
+        return  # Harmless when sent twice.
     if refusal is not None:
-        refuse(market, RefuseChange(command.port, order.token, "", refusal, False))
+        cancels = refusal.reason is RejectReason.LIMIT_ORDER_PROTECTION
+        refuse(market, RefuseChange(command.port, old.token, "", refusal, False, cancels))
         return
-    order.side = command.side
-    decrement = order.open - shares
-    order.open = shares
-    if decrement < 0:
-        order.ref = market.new_ref()
-    market.events.append(Modified(market.now, command.port, order.token, order.ref, order.side, shares))
-    if decrement < 0:
-        _restamp(market, order, order)
-        return
-    resting.withdraw(market, order, decrement)
-    if shares == 0:
-        del order.port.orders[order.token]
+    if shares > old.open:
+        new.ref = market.new_ref()
+        market.events.append(Modified(market.now, command.port, old.token, new.ref, new.side, shares))
+        _supersede(market, old, new, None)
+    else:
+        becomes_short = command.side is Side.SHORT and old.side is not Side.SHORT
+        old.side = command.side
+        market.events.append(Modified(market.now, command.port, old.token, old.ref, old.side, shares))
+        _reduce(market, old, shares)
+        if becomes_short and old.slices:
+            short_sale.on_marked_short(market, old)
+    settling.settle(market, old.symbol)
+
+
+def trade_now(market: Market, command: TradeNow) -> None:
+    """PO-8, asked for once: take the orders that lock this one."""
+    order = _find(market, command.port, command.token, "", False)
+    if order is not None:
+        market.events.append(TradeNowTaken(market.now, command.port, order.token))
+        if order.slices and order.symbol.trading:
+            matching.take(market, order, order.ranked)
+            settling.settle(market, order.symbol)
 
 
 def refuse(market: Market, command: RefuseChange) -> None:
@@ -114,32 +140,57 @@ def refuse(market: Market, command: RefuseChange) -> None:
         ChangeRefused(market.now, command.port, command.token, command.request, command.refusal, command.is_replace)
     )
     order = market.ports[command.port].orders.get(command.token)
-    if order is not None and command.refusal_cancels:
-        resting.cancel(market, order, order.open, CancelReason.USER)
+    if order is not None and command.refusal_cancels and not (order.held and cross_orders.is_frozen(market, order)):
+        resting.cancel_rest(market, order, _USER, command.refusal.text)
+        settling.settle(market, order.symbol)
 
 
 def _find(market: Market, port: str, token: str, request: str, is_replace: bool) -> Order | None:
     order = market.ports[port].orders.get(token)
     if order is None:
         refusal = Refusal(RejectReason.UNKNOWN_ORDER, "", f"{token!a} names no live order")
-        refuse(market, RefuseChange(port, token, request, refusal, is_replace))
+        market.events.append(ChangeRefused(market.now, port, token, request, refusal, is_replace))
     return order
 
 
-def _restamp(market: Market, old: Order, new: Order) -> None:
-    events = market.events
-    start = len(events)
-    resting.withdraw(market, old, sum(part.shares for part in old.slices))
+def _replaced(market: Market, order: Order, command: ReplaceOrder, shares: int) -> Replaced:
+    return Replaced(
+        market.now,
+        command.port,
+        command.new_token,
+        command.token,
+        order.ref,
+        order.symbol.name,
+        order.side,
+        shares,
+        command.limit,
+        unsigned(order.ranked or order.price),
+        order.profile.accepted,
+        order.profile.firm,
+        order.elo,
+        command.memo,
+    )
+
+
+def _reduce(market: Market, order: Order, shares: int) -> None:
+    resting.withdraw(market, order, order.open - shares, LifeEnd.CANCELLED)
+    order.open = shares
+    if shares:
+        _after_reduction(market, order)
+    else:
+        resting.retire(order)
+
+
+def _after_reduction(market: Market, order: Order) -> None:
+    if order.profile.melo:
+        midpoint_elo.on_reduced(market, order)
+
+
+def _supersede(market: Market, old: Order, new: Order, report: Replaced | None) -> None:
+    lifted = resting.lift(market, old, LifeEnd.REPLACED)
+    old.open = 0
+    resting.retire(old)
     if new.open:
-        entry.work(market, new)
-    # The feed's replace message inherits the attribution, so it serves only when that stays the same.
-    if len(events) == start + 2:
-        gone, shown = events[start:]
-        if (
-            isinstance(gone, ShownDeleted)
-            and isinstance(shown, Shown)
-            and (shown.elo, shown.attribution) == (old.elo, attribution(old))
-        ):
-            events[start:] = [
-                ShownReplaced(market.now, shown.symbol, gone.order_ref, shown.order_ref, shown.shares, shown.price)
-            ]
+        new.updates = old.updates + 1
+        entry.admit(market, new, report)
+        resting.publish_as_replace(market, lifted, new)

@@ -5,7 +5,7 @@ The journal stores these by class name and field position: add fields at the end
 
 from msgspec import Struct
 
-from elox.engine.reasons import CancelReason, Refusal
+from elox.engine.reasons import BreakReason, CancelReason, Refusal
 from elox.engine.settings import MemberSpec, PortSpec, SymbolSpec, VenueSpec
 from elox.engine.terms import Instructions, Side
 
@@ -33,6 +33,7 @@ class CancelOrder(Command):
     token: str
     shares: int = 0  # The intended size, fills included. 0 cancels all that is open.
     request: str = ""  # The client's name for this request, where it has one.
+    may_pend: bool = True  # After a cross order's cut-off: wait for the cross, rather than be refused.
 
 
 class ReplaceOrder(Command):
@@ -52,6 +53,11 @@ class ModifyOrder(Command):
     token: str
     side: Side
     shares: int  # For the whole chain, fills included.
+
+
+class TradeNow(Command):
+    port: str
+    token: str
 
 
 class MassCancel(Command):
@@ -112,6 +118,43 @@ class Attest(Command):
     member: str
 
 
+class SetAwayQuote(Command):
+    """The other markets' best protected bid and offer."""
+
+    symbol: str
+    bid: int | None
+    bid_size: int
+    ask: int | None
+    ask_size: int
+
+
+class Halt(Command):
+    symbol: str
+    reason: str = "T1"
+
+
+class Resume(Command):
+    symbol: str
+    cross: bool = True  # After a quoting period. Otherwise trading resumes at once.
+
+
+class Fill(Struct, array_like=True, gc=False):
+    match: int
+    port: str
+    token: str
+    shares: int
+    price: int
+
+
+class BreakTrade(Command):
+    """The engine keeps no history, so the command brings the trade's fills."""
+
+    match: int
+    symbol: str  # Blank for a routed fill, which the feed never carried.
+    reason: BreakReason
+    fills: list[Fill]
+
+
 class PassTime(Command):
     """Nothing but the clock has moved."""
 
@@ -121,6 +164,7 @@ AnyCommand = (
     | CancelOrder
     | ReplaceOrder
     | ModifyOrder
+    | TradeNow
     | MassCancel
     | RefuseOrder
     | RefuseChange
@@ -129,5 +173,9 @@ AnyCommand = (
     | ListSymbol
     | OpenPort
     | Attest
+    | SetAwayQuote
+    | Halt
+    | Resume
+    | BreakTrade
     | PassTime
 )

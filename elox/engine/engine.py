@@ -1,10 +1,14 @@
 """The engine's one entrance."""
 
-from elox.engine import changes, commands, entry, venue
-from elox.engine.commands import AnyCommand
+from elox.engine import changes, commands, day, entry, halts, resting, settling, timers, venue
+from elox.engine.commands import AnyCommand, CancelOrder, EnterOrder, SetAwayQuote
 from elox.engine.events import AnyEvent, Rejected
 from elox.engine.market import Market
-from elox.engine.units import NEVER
+from elox.engine.order import Order
+from elox.engine.programme import surveillance
+from elox.engine.reasons import CancelReason
+from elox.engine.rules import midpoint_elo
+from elox.engine.symbol import Symbol
 
 
 class Engine:
@@ -14,38 +18,96 @@ class Engine:
     @property
     def next_deadline(self) -> int:
         """When the engine next has something to do unasked."""
-        return NEVER
+        return self.market.timers.next
 
     def apply(self, command: AnyCommand, now: int) -> list[AnyEvent]:
-        if isinstance(command, commands.Start):
-            self.market = Market()
+        """Fire the deadlines up to `now`, each at its own time, and then carry out the command.
+
+        An operator's command may raise CommandError, so let the time pass with a command of its own first.
+        """
         market = self.market
-        market.now = max(market.now, now)
         market.events = []
-        match command:
-            case commands.EnterOrder():
-                entry.enter(market, command)
-            case commands.CancelOrder():
-                changes.cancel(market, command)
-            case commands.ReplaceOrder():
-                changes.replace(market, command)
-            case commands.ModifyOrder():
-                changes.modify(market, command)
-            case commands.MassCancel():
-                changes.mass_cancel(market, command)
-            case commands.RefuseOrder(port, token, symbol, refusal, memo):
-                market.events.append(Rejected(market.now, port, token, symbol, refusal, memo))
-            case commands.RefuseChange():
-                changes.refuse(market, command)
-            case commands.Start():
-                venue.start(market, command.venue, command.run)
-            case commands.Configure():
-                venue.configure(market, command.venue)
-            case commands.ListSymbol():
-                venue.list_symbol(market, command.symbol)
-            case commands.OpenPort():
-                venue.admit(market, command.member)
-                venue.open_port(market, command.port)
-            case commands.Attest():
-                venue.attest(market, command.member)
+        if market.timers.next <= now and not isinstance(command, commands.Start):
+            _fire_deadlines(market, now)
+        if now > market.now:
+            market.now = now
+        if isinstance(command, EnterOrder):
+            entry.enter(market, command)
+        elif isinstance(command, CancelOrder):
+            changes.cancel(market, command)
+        elif isinstance(command, SetAwayQuote):
+            venue.set_away_quote(market, command)
+        elif isinstance(command, commands.Start):
+            market = self.market = Market()
+            market.now = now
+            venue.start(market, command.venue, command.run)
+        else:
+            _carry_out(market, command)
+        if market.timers.next <= market.now:  # A hold or quoting period of no length.
+            _fire_deadlines(market, market.now)
         return market.events
+
+
+def _carry_out(market: Market, command: AnyCommand) -> None:
+    match command:
+        case commands.ReplaceOrder():
+            changes.replace(market, command)
+        case commands.ModifyOrder():
+            changes.modify(market, command)
+        case commands.TradeNow():
+            changes.trade_now(market, command)
+        case commands.MassCancel():
+            changes.mass_cancel(market, command)
+        case commands.RefuseOrder():
+            market.events.append(
+                Rejected(market.now, command.port, command.token, command.symbol, command.refusal, command.memo)
+            )
+        case commands.RefuseChange():
+            changes.refuse(market, command)
+        case commands.Configure():
+            venue.configure(market, command.venue)
+        case commands.ListSymbol():
+            venue.list_symbol(market, command.symbol)
+        case commands.OpenPort():
+            venue.admit(market, command.member)
+            venue.open_port(market, command.port)
+        case commands.Attest():
+            venue.attest(market, command.member)
+        case commands.Halt():
+            halts.halt(market, venue.find_symbol(market, command.symbol), command.reason)
+        case commands.Resume():
+            halts.resume(market, venue.find_symbol(market, command.symbol), command.cross)
+        case commands.BreakTrade():
+            venue.break_trade(market, command)
+
+
+def _fire_deadlines(market: Market, until: int) -> None:
+    while market.timers.next <= until:
+        market.now = max(market.now, market.timers.next)
+        # All that is due at one instant happens before the books settle, so holds that end together meet as equals.
+        touched: dict[Symbol, None] = {}
+        while market.timers.next <= market.now:
+            timer = market.timers.pop()
+            if not timers.is_stale(timer) and (symbol := _fire(market, timer[1], timer[3])) is not None:
+                touched[symbol] = None
+        for symbol in touched:
+            settling.settle(market, symbol)
+
+
+def _fire(market: Market, kind: int, subject: Order | str) -> Symbol | None:
+    if isinstance(subject, Order):
+        if kind == timers.EXPIRY:
+            resting.cancel_rest(market, subject, CancelReason.EXPIRED)
+        else:
+            midpoint_elo.on_hold_served(market, subject)
+        return subject.symbol
+    if kind == timers.DAY:
+        day.step(market)
+    elif kind == timers.PROBE:
+        surveillance.on_probe_due(market, market.members[subject])
+    elif kind == timers.HALT:
+        halts.on_halt_due(market, market.symbols[subject])
+    else:
+        halts.on_bands_due(market, market.symbols[subject])
+        return market.symbols[subject]
+    return None

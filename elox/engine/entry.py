@@ -1,82 +1,122 @@
-"""A new order: checked, accepted, matched, then rested or cancelled."""
+"""A new order: checked by each rule in turn, accepted, and then worked or held."""
 
-from msgspec.structs import replace
+from typing import Final
 
-from elox.engine import matching, resting
+from elox.engine import pricing, settling, working
 from elox.engine.commands import EnterOrder
-from elox.engine.events import Accepted, Rejected
-from elox.engine.market import Market
+from elox.engine.events import Accepted, Rejected, Replaced
+from elox.engine.market import MARKET_HOURS, Market, Port
 from elox.engine.order import Order
-from elox.engine.reasons import CancelReason, Refusal, RejectReason
-from elox.engine.rules import extended_life, firm, size_and_tick
-from elox.engine.terms import Instructions, OrderType, TimeInForce
+from elox.engine.profile import Profile
+from elox.engine.reasons import Refusal, RejectReason
+from elox.engine.rules import (
+    attributes,
+    collar,
+    cross_orders,
+    extended_life,
+    firm,
+    limit_order_protection,
+    midpoint_elo,
+    minimum_quantity,
+    pegging,
+    size_and_tick,
+    time_in_force,
+)
+from elox.engine.terms import Instructions
+from elox.engine.units import FAR, unsigned
 
-_LIMIT_TYPES = (OrderType.PRICE_TO_COMPLY, OrderType.PRICE_TO_DISPLAY, OrderType.NON_DISPLAYED)
-_TIMES_IN_FORCE = (TimeInForce.IOC, TimeInForce.MDAY, TimeInForce.GTMC, TimeInForce.SDAY)
+_MOST_PROFILES: Final = 1024
 
 
 def enter(market: Market, command: EnterOrder) -> None:
     port = market.ports[command.port]
     symbol = market.symbols.get(command.symbol)
+    token, shares, limit = command.token, command.shares, command.limit
     if symbol is None:
-        _reject(market, command, Refusal(RejectReason.SYMBOL, "", f"symbol {command.symbol!a} is not listed"))
+        _reject(market, command, Refusal(RejectReason.SYMBOL, "", f"symbol {command.symbol[:40]!a} is not listed"))
         return
-    if command.token in port.orders:
-        _reject(market, command, Refusal(RejectReason.DUPLICATE, "", f"{command.token!a} names a live order"))
+    if len(port.orders) >= market.max_open_orders:
+        text = f"the port already has {len(port.orders)} open orders (rules.max_open_orders)"
+        _reject(market, command, Refusal(RejectReason.TOO_MANY_ORDERS, "", text))
         return
-    order = Order(port, command.token, symbol, command.side, command.shares, command.limit or 0, command.instructions)
-    refusal = check(market, order, command.shares)
+    profile = profile_of(port, command.instructions, limit is not None)
+    order = Order(port, token, symbol, command.side, shares, limit, profile)
+    refusal = check_token(port, token) or check(market, order, shares)
     if refusal is not None:
         _reject(market, command, refusal)
         return
     order.ref = market.new_ref()
-    port.orders[order.token] = order
-    market.events.append(
-        Accepted(
-            market.now,
-            port.name,
-            order.token,
-            order.ref,
-            symbol.name,
-            order.side,
-            order.open,
-            command.limit,
-            order.limit,
-            order.instructions,
-            order.firm,
-            order.elo,
-            command.memo,
+    report = Accepted(
+        market.now,
+        port.name,
+        token,
+        order.ref,
+        symbol.name,
+        order.side,
+        shares,
+        limit,
+        limit if order.price == order.limit else unsigned(order.price),
+        profile.accepted,
+        profile.firm,
+        order.elo,
+        command.memo,
+    )
+    market.events.append(report)
+    admit(market, order, report)
+    settling.settle(market, symbol)
+
+
+def profile_of(port: Port, instructions: Instructions, has_limit: bool) -> Profile:
+    profile = port.profiles.get(instructions) if has_limit else None
+    if profile is None:
+        profile = Profile(instructions, port.spec, has_limit)
+        profile.refusal = firm.check(profile, port) or attributes.check(profile, port, has_limit)
+        if len(port.profiles) >= _MOST_PROFILES:
+            port.profiles.clear()
+        if has_limit:
+            port.profiles[instructions] = profile
+    return profile
+
+
+def check_token(port: Port, token: str) -> Refusal | None:
+    return Refusal(RejectReason.DUPLICATE, "", f"{token!a} names a live order") if token in port.orders else None
+
+
+def check(market: Market, order: Order, chain_shares: int) -> Refusal | None:
+    """Why the order is refused. If it is not, it now has its price and attributes. Nothing else changes."""
+    profile = order.profile
+    refusal = (
+        profile.refusal or size_and_tick.check_size(market, chain_shares) or size_and_tick.check_limit(market, order)
+    )
+    if refusal is None and not (profile.plain and market.phase == MARKET_HOURS and order.symbol.trading):
+        refusal = (
+            time_in_force.check(market, order)
+            or cross_orders.check(market, order)
+            or midpoint_elo.check(market, order)
+            or minimum_quantity.check(order, chain_shares)
+            or pegging.check(market, order)
         )
-    )
-    work(market, order)
+        order.sweeping = profile.sweep
+    if refusal is None and profile.asks_elo:
+        refusal = extended_life.check(order)
+    refusal = refusal or limit_order_protection.check(market, order)
+    if refusal is None and (profile.pegged or market.restricts_prices) and not (order.held or profile.melo):
+        order.price = pricing.working_price(market, order)
+        if order.price == -FAR:
+            return pegging.refuse_unpriced(market, order)
+        collar.fix(market, order)
+    return refusal
 
 
-def check(market: Market, order: Order, shares: int) -> Refusal | None:
-    return (
-        _check_supported(order.instructions)
-        or size_and_tick.check_size(market.rules, shares)
-        or size_and_tick.check_price(market.rules, order.limit)
-        or firm.check_firm(order)
-        or extended_life.designate(order)
-    )
-
-
-def work(market: Market, order: Order) -> None:
-    matching.match(market, order)
-    if order.open == 0:
-        return
-    if order.instructions.tif is TimeInForce.IOC:
-        resting.cancel(market, order, order.open, CancelReason.IOC)
-    else:
-        resting.rest(market, order)
-
-
-def _check_supported(given: Instructions) -> Refusal | None:
-    plain = Instructions(order_type=given.order_type, tif=given.tif, firm=given.firm, capacity=given.capacity)
-    plain = replace(plain, customer=given.customer, sweep=given.sweep, attributable=given.attributable)
-    if given == plain and given.order_type in _LIMIT_TYPES and given.tif in _TIMES_IN_FORCE:
-        return None
-    return Refusal(RejectReason.UNSUPPORTED, "", "expected a displayed or non-displayed limit order, IOC or day")
+def admit(market: Market, order: Order, report: Accepted | Replaced | None) -> None:
+    order.port.orders[order.token] = order
+    if order.profile.plain and market.phase == MARKET_HOURS and order.symbol.trading:
+        working.work(market, order, report, False)
+    elif time_in_force.admit(market, order):
+        if order.profile.melo:
+            midpoint_elo.admit(market, order)
+        else:
+            working.work(market, order, report, True)
 
 
 def _reject(market: Market, command: EnterOrder, refusal: Refusal) -> None:

@@ -7,9 +7,9 @@ from enum import StrEnum, auto
 
 from msgspec import Struct
 
-from elox.engine.reasons import CancelReason, Liquidity, Refusal
+from elox.engine.reasons import BreakReason, CancelReason, LifeEnd, Liquidity, Refusal, RepriceReason
 from elox.engine.settings import PortSpec, SymbolSpec
-from elox.engine.terms import Instructions, Side
+from elox.engine.terms import Cross, Instructions, SelfMatch, Side
 
 
 class Event(Struct, tag=True, array_like=True, gc=False):
@@ -35,6 +35,8 @@ class Accepted(Report):
     firm: str
     elo: bool  # It carries the attribute. The feed says when it has the priority.
     memo: bytes
+    shown_price: int | None = None  # Given only when it is shown away from where it is ranked.
+    quote_effect: Liquidity | None = None
 
 
 class Replaced(Report):
@@ -49,7 +51,8 @@ class Replaced(Report):
     firm: str
     elo: bool
     memo: bytes
-    chain_shares: int
+    shown_price: int | None = None
+    quote_effect: Liquidity | None = None
 
 
 class Modified(Report):
@@ -67,12 +70,23 @@ class Executed(Report):
     open_shares: int
 
 
+class Prevented(Struct, array_like=True, gc=False):
+    """The trade that self-match prevention stopped."""
+
+    shares: int
+    price: int
+    liquidity: Liquidity
+    mode: SelfMatch
+
+
 class Canceled(Report):
     order_ref: int
     decrement: int
     open_shares: int
     reason: CancelReason
     request: str = ""
+    prevented: Prevented | None = None
+    detail: str = ""  # The figures behind a cancel that nobody asked for.
 
 
 class Rejected(Report):
@@ -87,6 +101,67 @@ class ChangeRefused(Report):
     request: str
     refusal: Refusal
     is_replace: bool
+
+
+class CancelPending(Report):
+    request: str
+
+
+class Repriced(Report):
+    """The exchange gave the order a new time priority."""
+
+    order_ref: int
+    previous_ref: int
+    price: int | None
+    reason: RepriceReason
+    displayed: bool
+    shown_price: int | None = None
+
+
+class Refreshed(Report):
+    """More of a reserve order is shown, under a reference of its own."""
+
+    order_ref: int
+    shares: int
+    price: int
+
+
+class Routed(Report):
+    shares: int
+    price: int
+    returned: int
+
+
+class TradeNowTaken(Report):
+    pass
+
+
+class Held(Report):
+    """The order waits off the book."""
+
+    until: str
+
+
+class HoldState(StrEnum):
+    WAITING = auto()
+    RUNNING = auto()
+    SERVED = auto()
+
+
+class HoldChanged(Report):
+    """An M-ELO's Holding Period."""
+
+    state: HoldState
+    midpoint: int | None
+    ends: int = 0
+    suspended: bool = False  # It waits for the open, or for a halt to end.
+
+
+class TradeBroken(Report):
+    match: int
+    shares: int
+    price: int
+    reason: BreakReason
 
 
 # Market data. Only shown shares have a reference here.
@@ -169,7 +244,83 @@ class HiddenTrade(Event):
     match: int
 
 
+class CrossTrade(Event):
+    symbol: str
+    cross: Cross
+    shares: int
+    price: int
+    match: int
+
+
+class Imbalance(Event):
+    """A price that cannot be computed is 0."""
+
+    symbol: str
+    cross: Cross
+    paired: int
+    imbalance: int  # Positive to buy.
+    far_price: int
+    near_price: int
+    reference_price: int
+
+
+class BrokenTrade(Event):
+    symbol: str
+    match: int
+
+
+class ShortSaleState(Event):
+    symbol: str
+    state: int  # 0 off, 1 tripped today, 2 carried over.
+
+
+class ReopeningCollar(Event):
+    symbol: str
+    reference_price: int
+    lower: int
+    upper: int
+    extensions: int
+
+
 # Notices.
+
+
+class ShortLife(Event):
+    member: str
+    period: str
+    port: str
+    token: str
+    symbol: str
+    order_ref: int
+    price: int
+    duration_ns: int
+    cause: LifeEnd
+
+
+class Reviewed(Event):
+    """The verdict on a member's month or quarter."""
+
+    member: str
+    period: str
+    lives: int
+    short_lives: int
+    complied: bool
+    failures: int
+    eligible: bool  # From now on.
+
+
+class Pattern(StrEnum):
+    PADDING = auto()
+    ADVERSE_TIMING = auto()
+    ALGORITHMIC_FLOW = auto()
+
+
+class Alert(Event):
+    member: str
+    period: str
+    pattern: Pattern
+    figures: dict[str, int]
+    order_refs: list[int]  # The latest of the orders that show it.
 
 
 class Started(Event):
@@ -196,6 +347,14 @@ AnyEvent = (
     | Canceled
     | Rejected
     | ChangeRefused
+    | CancelPending
+    | Repriced
+    | Refreshed
+    | Routed
+    | TradeNowTaken
+    | Held
+    | HoldChanged
+    | TradeBroken
     | SystemEvent
     | Listed
     | TradingAction
@@ -205,6 +364,14 @@ AnyEvent = (
     | ShownDeleted
     | ShownReplaced
     | HiddenTrade
+    | CrossTrade
+    | Imbalance
+    | BrokenTrade
+    | ShortSaleState
+    | ReopeningCollar
+    | ShortLife
+    | Reviewed
+    | Alert
     | Started
     | SessionStarted
     | PortOpened

@@ -2,53 +2,84 @@
 
 from __future__ import annotations
 
-from elox.engine.book import BookSide
+from typing import Final
+
+from elox.engine.calendar import Day
 from elox.engine.events import AnyEvent
 from elox.engine.order import Order
-from elox.engine.settings import PortSpec, Rules, SymbolSpec
+from elox.engine.profile import Profile
+from elox.engine.records import Standing
+from elox.engine.settings import MemberSpec, PortSpec, Rules, VenueSpec
+from elox.engine.symbol import Symbol
+from elox.engine.terms import Instructions
+from elox.engine.timers import Timers
+from elox.engine.units import MILLISECOND
 
-
-class Symbol:
-    def __init__(self, spec: SymbolSpec, locate: int) -> None:
-        self.spec = spec
-        self.name = spec.name
-        self.locate = locate
-        self.bids = BookSide(1)
-        self.asks = BookSide(-1)
-
-    def side(self, sign: int) -> BookSide:
-        return self.bids if sign > 0 else self.asks
+# The phases of a day (HRS-1).
+CLOSED: Final = 0
+PRE_MARKET: Final = 1
+MARKET_HOURS: Final = 2
+POST_MARKET: Final = 3
+PHASE_NAMES: Final = ("closed", "pre-market", "market hours", "post-market")
 
 
 class Member:
-    def __init__(self, mpid: str, attested: bool) -> None:
-        self.mpid = mpid
-        self.elo_eligible = attested
+    def __init__(self, spec: MemberSpec) -> None:
+        self.spec = spec
+        self.mpid: str = spec.mpid
+        self.standing = Standing(attested=spec.elo_attested)
 
 
 class Port:
     def __init__(self, spec: PortSpec, member: Member) -> None:
         self.spec = spec
-        self.name = spec.name
+        self.name: str = spec.name
         self.member = member
         self.orders: dict[str, Order] = {}
+        self.profiles: dict[Instructions, Profile] = {}  # Of orders with a limit.
 
 
 class Market:
     def __init__(self) -> None:
-        self.rules = Rules()
         self.now = 0
+        self.run = ""
+        self.configured = VenueSpec()  # As last configured, whatever the operator has changed since.
         self.session = ""
+        self.publishing = False  # Between the feed's first and last message of a session.
+        self.phase = CLOSED
+        self.day = Day()
+        self.next_step = 0
+        self.period = ""  # The month or quarter under review.
+        self.period_start = 0
         self.symbols: dict[str, Symbol] = {}
         self.members: dict[str, Member] = {}
         self.ports: dict[str, Port] = {}
+        self.timers = Timers()
+        self.broken_matches: set[int] = set()
         self.last_ref = 0
+        self.last_stamp = 0
         self.last_match = 0
         self.events: list[AnyEvent] = []
+        self.set_rules(Rules())
+
+    def set_rules(self, rules: Rules) -> None:
+        self.rules = rules
+        # Those that every order needs, where they are quickest to read.
+        self.max_shares: int = rules.max_shares
+        self.max_price: int = rules.max_price
+        self.max_open_orders: int = rules.max_open_orders
+        self.lop_minimum: int = rules.lop_minimum
+        self.elo_life: int = rules.elo_life_ms * MILLISECOND
+        self.flags_quote_setters: bool = rules.quote_setter_flags
+        self.restricts_prices: bool = rules.short_sale_restriction or rules.luld
 
     def new_ref(self) -> int:
         self.last_ref += 1
         return self.last_ref
+
+    def new_stamp(self) -> int:
+        self.last_stamp += 1
+        return self.last_stamp
 
     def new_match(self) -> int:
         self.last_match += 1

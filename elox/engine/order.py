@@ -1,50 +1,60 @@
-"""A live order."""
+"""A live order. Its prices are signed."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Final
 
-from elox.engine.terms import Instructions, Side
+from elox.engine.terms import Side
+from elox.engine.units import FAR
 
 if TYPE_CHECKING:
     from elox.engine.book import Slice
-    from elox.engine.market import Port, Symbol
+    from elox.engine.market import Port
+    from elox.engine.profile import Profile
+    from elox.engine.symbol import Symbol, SymbolSide
+    from elox.engine.triggers import Trigger
+
+_BUY: Final = Side.BUY
 
 
 class Order:
-    __slots__ = (
-        "elo",
-        "instructions",
-        "limit",
-        "open",
-        "port",
-        "ref",
-        "retail",
-        "side",
-        "sign",
-        "slices",
-        "spent",
-        "symbol",
-        "token",
-    )
+    ref: int = 0
+    stamp: int = 0  # Its time priority. Clock readings can tie; these cannot.
+    spent: int = 0  # Filled or decremented, over the whole chain.
+    ranked: int = 0  # 0 while it is off the book.
+    shown: int = 0
+    elo: bool = False  # It has the attribute. Its shown slices have the priority while they are ranked where shown.
+    updates: int = 0
+    expires: int = 0
+
+    # What only some kinds of order use.
+    minimum: int = 0
+    cap: int = FAR  # Where a minimum quantity that stopped at a small order may rest.
+    collar: int = FAR
+    sweeping: bool = False  # An intermarket sweep, on entry.
+    quote_effect: int = 0  # 1: it joined the NBBO as our best. 2: it improved the NBBO.
+    held: bool = False  # It waits off the book, for a cross or for its hours.
+    late: bool = False  # It came after a cross's cut-off, or in a halt.
+    cancel_pending: bool = False
+    cancel_refused: bool = False
+    hold_ends: int = 0  # M-ELO: when the running or served Holding Period ends.
+    hold_served: bool = False
+    triggers: list[Trigger] | None = None
 
     def __init__(
-        self, port: Port, token: str, symbol: Symbol, side: Side, shares: int, limit: int, instructions: Instructions
+        self, port: Port, token: str, symbol: Symbol, side: Side, shares: int, limit: int | None, profile: Profile
     ) -> None:
         self.port = port
         self.token = token
         self.symbol = symbol
         self.side = side
-        self.sign = 1 if side == "buy" else -1
+        self.book: SymbolSide = symbol.bids if side is _BUY else symbol.asks
         self.open = shares
-        self.spent = 0  # Filled, over the whole chain.
-        self.limit = limit
-        self.instructions = instructions
-        self.ref = 0
-        self.retail = False
-        self.elo = False
-        self.slices: list[Slice] = []
+        self.limit: int = FAR if limit is None else self.book.sign * limit
+        self.price = self.limit  # As far as it may go now, given its peg and any price restriction.
+        self.profile = profile
+        self.slices: list[Slice] = []  # Any reserve is last.
 
-    @property
-    def firm(self) -> str:
-        return self.instructions.firm or self.port.member.mpid
+
+def by_time(order: Order) -> int:
+    return order.stamp

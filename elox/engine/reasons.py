@@ -36,6 +36,7 @@ class RejectReason(StrEnum):
     ENTRY_DISABLED = auto()
     UNKNOWN_ORDER = auto()
     CUT_OFF = auto()  # A change to a cross order after its cut-off.
+    ALREADY_ASKED = auto()  # And again.
     UNSUPPORTED = auto()
     OTHER = auto()
 
@@ -78,8 +79,7 @@ class RepriceReason(StrEnum):
     SHORT_SALE = auto()
     PRICE_BAND = auto()
     ROUTED = auto()
-    DISCRETION = auto()
-    SESSION = auto()  # It joined the book at an open, a resumption or a new day.
+    JOINED = auto()  # It joined the book at an open, a resumption or a new day.
     ELO_WITHDRAWN = auto()
 
 
@@ -100,6 +100,17 @@ class Liquidity(StrEnum):
     CLOSING_CROSS = auto()
     CLOSING_IMBALANCE = auto()
     HALT_CROSS = auto()
+
+
+class LifeEnd(StrEnum):
+    """What ended a life of ELO priority (CMP-2)."""
+
+    EXECUTED = auto()
+    CANCELLED = auto()
+    REPLACED = auto()
+    REPRICED = auto()
+    SYSTEM_CANCEL = auto()
+    WITHDRAWN = auto()  # The exchange took the priority away, which counts neither way.
 
 
 class BreakReason(StrEnum):

@@ -76,6 +76,13 @@ class SelfMatch(StrEnum):
     CANCEL_NEWEST = auto()
 
 
+class MinimumBy(StrEnum):
+    """How many contra orders may make up a minimum quantity."""
+
+    ONE = auto()
+    SEVERAL = auto()
+
+
 class Instructions(Struct, frozen=True, kw_only=True, omit_defaults=True, cache_hash=True, gc=False):
     """All that an order says besides symbol, side, size and limit. Many orders share one instance."""
 
@@ -89,7 +96,7 @@ class Instructions(Struct, frozen=True, kw_only=True, omit_defaults=True, cache_
     customer: Customer | None = None  # None: the port's designation.
     sweep: Sweep | None = None
     min_quantity: int = 0
-    min_quantity_each: bool = False  # Each contra order must meet the minimum alone.
+    minimum_by: MinimumBy | None = None  # None: the port's setting, or else the order type's custom.
     peg: Peg | None = None
     peg_offset: int = 0  # Positive is aggressive, on either side.
     display_size: int = 0  # With reserve: the shares to show.

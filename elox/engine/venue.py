@@ -1,81 +1,143 @@
-"""Listing symbols, admitting members and opening ports."""
+"""The operator's commands: listing symbols, admitting members, opening ports, away quotes and trade breaks."""
 
-from elox.engine.eastern import to_eastern
-from elox.engine.events import (
-    Listed,
-    PortOpened,
-    SessionStarted,
-    Started,
-    SystemEvent,
-    SystemEventCode,
-    TradingAction,
-    TradingState,
-)
-from elox.engine.market import Market, Member, Port, Symbol
+from elox.engine import day, settling
+from elox.engine.calendar import day_of
+from elox.engine.commands import BreakTrade, SetAwayQuote
+from elox.engine.events import BrokenTrade, PortOpened, Started, TradeBroken
+from elox.engine.market import MARKET_HOURS, Market, Member, Port
+from elox.engine.programme import review
 from elox.engine.reasons import CommandError
+from elox.engine.rules import price_bands, short_sale
 from elox.engine.rules.symbols import MAX_SYMBOLS, is_symbol
 from elox.engine.settings import MemberSpec, PortSpec, SymbolSpec, VenueSpec
+from elox.engine.symbol import Symbol, SymbolSide
+from elox.engine.units import FAR
 
 
 def start(market: Market, venue: VenueSpec, run: str) -> None:
-    market.session = f"{to_eastern(market.now):%y%m%d}{run}"
-    market.events += [
-        Started(market.now),
-        SessionStarted(market.now, market.session),
-        SystemEvent(market.now, SystemEventCode.START_OF_MESSAGES),
-    ]
+    market.run = run
+    market.set_rules(venue.rules)
+    market.day = day_of(market.now, scheduled=venue.rules.hours == "nasdaq")
+    market.period = review.period_of(venue.rules, market.now)
+    market.events.append(Started(market.now))
+    day.open_session(market)
     configure(market, venue)
-    market.events += [
-        SystemEvent(market.now, SystemEventCode.START_OF_SYSTEM_HOURS),
-        SystemEvent(market.now, SystemEventCode.START_OF_MARKET_HOURS),
-    ]
+    day.begin(market)
 
 
 def configure(market: Market, venue: VenueSpec) -> None:
-    market.rules = venue.rules
+    before = market.rules
+    market.set_rules(venue.rules)
+    unchanged = set(market.configured.symbols)
+    market.configured = venue
     for symbol in venue.symbols:
-        list_symbol(market, symbol)
+        if symbol not in unchanged:
+            list_symbol(market, symbol)
     for member in venue.members:
         admit(market, member)
     for port in venue.ports:
         open_port(market, port)
+    if market.rules == before:
+        return
+    for listed in market.symbols.values():
+        if market.rules.luld != before.luld:
+            price_bands.restart(market, listed, listed.last_sale or listed.previous_close)
+        if not market.rules.short_sale_restriction:
+            listed.short_sale_state = short_sale.OFF
+        listed.unreviewed += listed.orders()
+        listed.melos_changed = True
+        settling.settle(market, listed)
+
+
+def find_symbol(market: Market, name: str) -> Symbol:
+    if name not in market.symbols:
+        raise CommandError(f"symbol {name!a} is not listed")
+    return market.symbols[name]
 
 
 def list_symbol(market: Market, spec: SymbolSpec) -> None:
     symbol = market.symbols.get(spec.name)
     if symbol is not None:
-        symbol.spec = spec
+        _change_symbol(market, symbol, spec)
         return
     if not is_symbol(spec.name):
         raise CommandError(f"symbol {spec.name!a} came; expected 1 to 8 letters, digits or suffix marks")
     if len(market.symbols) >= MAX_SYMBOLS:
         raise CommandError(f"there are already {MAX_SYMBOLS} symbols")
     symbol = market.symbols[spec.name] = Symbol(spec, len(market.symbols) + 1)
-    market.events += [
-        Listed(market.now, symbol.locate, spec),
-        TradingAction(market.now, spec.name, TradingState.TRADING),
-    ]
+    price_bands.restart(market, symbol, symbol.previous_close)
+    day.announce(market, symbol)
 
 
 def admit(market: Market, spec: MemberSpec) -> None:
-    if spec.mpid not in market.members:
-        market.members[spec.mpid] = Member(spec.mpid, spec.elo_attested)
+    member = market.members.get(spec.mpid)
+    if member is None:
+        market.members[spec.mpid] = Member(spec)
+    elif member.spec != spec:
+        if member.spec.elo_attested != spec.elo_attested:
+            member.standing.attested = spec.elo_attested
+        member.spec = spec
+        for port in market.ports.values():
+            port.profiles.clear()
 
 
 def open_port(market: Market, spec: PortSpec) -> None:
-    member = market.members[spec.member]
     port = market.ports.get(spec.name)
     if port is None:
-        market.ports[spec.name] = Port(spec, member)
+        market.ports[spec.name] = Port(spec, market.members[spec.member])
     elif port.spec == spec:
         return
     else:
         port.spec = spec
-        port.member = member
+        port.profiles.clear()
     market.events.append(PortOpened(market.now, spec))
 
 
 def attest(market: Market, mpid: str) -> None:
+    """CMP-6: in a suspension, it takes effect when that ends."""
     if mpid not in market.members:
         raise CommandError(f"there is no member {mpid!a}")
-    market.members[mpid].elo_eligible = True
+    market.members[mpid].standing.attested = True
+
+
+def set_away_quote(market: Market, command: SetAwayQuote) -> None:
+    symbol = find_symbol(market, command.symbol)
+    _set_away(market, symbol.bids, command.bid, command.bid_size)
+    _set_away(market, symbol.asks, command.ask, command.ask_size)
+    symbol.awaiting_quote = symbol.awaiting_quote and not symbol.trading
+    settling.settle(market, symbol)
+
+
+def break_trade(market: Market, command: BreakTrade) -> None:
+    """The shares do not go back on the book."""
+    if command.match in market.broken_matches:
+        raise CommandError(f"match {command.match} is already broken")
+    if not market.publishing:
+        raise CommandError("the day's session has ended")
+    market.broken_matches.add(command.match)
+    for fill in command.fills:
+        market.events.append(
+            TradeBroken(market.now, fill.port, fill.token, fill.match, fill.shares, fill.price, command.reason)
+        )
+    if command.symbol:
+        market.events.append(BrokenTrade(market.now, command.symbol, command.match))
+
+
+def _set_away(market: Market, side: SymbolSide, price: int | None, size: int) -> None:
+    away = side.sign * price if price and size else -FAR
+    if away != side.away:
+        side.contra.opened = -FAR
+    side.away = away
+    side.away_size = size
+    side.protected = away if market.phase == MARKET_HOURS else -FAR
+
+
+def _change_symbol(market: Market, symbol: Symbol, spec: SymbolSpec) -> None:
+    if spec.previous_close != symbol.spec.previous_close:
+        symbol.previous_close = spec.previous_close or 0
+    withdrawn = symbol.elo and not spec.elo
+    symbol.spec = spec
+    symbol.elo = spec.elo
+    if withdrawn:
+        review.withdraw_priority(market, symbol.orders())
+    settling.settle(market, symbol)

@@ -1,21 +1,23 @@
-"""ELO-3 to ELO-7: who may have Extended Life Priority (Rule 4703(m))."""
+"""ELO-3 to ELO-6: who may have Extended Life Priority (Rule 4703(m)). The book gives it (ELO-1, ELO-7, ELO-8)."""
 
 from elox.engine.order import Order
 from elox.engine.reasons import Refusal, RejectReason
-from elox.engine.terms import Customer
 
 
-def designate(order: Order) -> Refusal | None:
-    """Mark the order retail and ELO as it or its port asks."""
-    port = order.port
-    customer = order.instructions.customer
-    if customer is None:
-        order.retail = port.spec.retail or port.spec.elo
+def check(order: Order) -> Refusal | None:
+    """For an order that asks for it, itself or by its port."""
+    if not order.symbol.elo:
+        return None
+    if order.profile.maker_peg:
+        return Refusal(RejectReason.ORDER_TYPE, "4703(m)", "a Market Maker Peg cannot have Extended Life Priority")
+    member = order.port.member
+    standing = member.standing
+    if standing.eligible:
+        order.elo = True
+        return None
+    if standing.suspended_periods:
+        why = f"it is {'barred' if standing.suspended_periods < 0 else 'suspended'} after failure {standing.failures}"
     else:
-        order.retail = customer is not Customer.NOT_RETAIL
-    asks = customer is Customer.ELO or (port.spec.elo and order.retail)
-    order.elo = asks and order.symbol.spec.elo
-    if order.elo and not port.member.elo_eligible:
-        text = f"member {port.member.mpid} is not eligible for Extended Life Priority; it must be attested"
-        return Refusal(RejectReason.ELO_NOT_ELIGIBLE, "4703(m)", text)
-    return None
+        why = "it has not attested" + (" since its suspension" if standing.failures else "")
+    text = f"member {member.mpid} is not eligible for Extended Life Priority: {why}"
+    return Refusal(RejectReason.ELO_NOT_ELIGIBLE, "4703(m)", text)

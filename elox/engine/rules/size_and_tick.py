@@ -1,21 +1,25 @@
 """SIZ-1, SIZ-2: the bounds on size and price, and the minimum increment (Rule 4701(k), Regulation NMS Rule 612)."""
 
+from elox.engine.market import Market
+from elox.engine.order import Order
 from elox.engine.prose import dollars
 from elox.engine.reasons import Refusal, RejectReason
-from elox.engine.settings import Rules
-from elox.engine.units import CENT, DOLLAR
+from elox.engine.units import CENT, DOLLAR, FAR
 
 
-def check_size(rules: Rules, shares: int) -> Refusal | None:
-    if 0 < shares <= rules.max_shares:
+def check_size(market: Market, shares: int) -> Refusal | None:
+    if 0 < shares <= market.max_shares:
         return None
     reason = RejectReason.TOO_LARGE if shares > 0 else RejectReason.QUANTITY
-    return Refusal(reason, "4756(a)", f"size is {shares}; expected 1 to {rules.max_shares}")
+    return Refusal(reason, "4756(a)", f"size is {shares}; expected 1 to {market.max_shares}")
 
 
-def check_price(rules: Rules, price: int) -> Refusal | None:
-    if not 0 < price <= rules.max_price:
-        text = f"price is {dollars(price)}; expected 0.0001 to {dollars(rules.max_price)}"
+def check_limit(market: Market, order: Order) -> Refusal | None:
+    if order.limit == FAR:
+        return None
+    price = order.limit * order.book.sign
+    if not 0 < price <= market.max_price:
+        text = f"price is {dollars(price)}; expected 0.0001 to {dollars(market.max_price)}"
         return Refusal(RejectReason.PRICE, "4756(a)", text)
     if price >= DOLLAR and price % CENT:
         return Refusal(RejectReason.PRICE, "4701(k)", f"price is {dollars(price)}; expected whole cents from 1.00 up")

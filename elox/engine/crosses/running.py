@@ -1,0 +1,95 @@
+"""Runs a cross, and puts what it leaves on the book (CRS-3, CRS-4)."""
+
+from typing import Final
+
+from msgspec.structs import replace
+
+from elox.engine import changes, entry, fills, resting, working
+from elox.engine.commands import CancelOrder
+from elox.engine.crosses.interest import IMBALANCE_ONLY
+from elox.engine.crosses.price import Outcome
+from elox.engine.events import CrossTrade, ShownExecuted
+from elox.engine.market import Market
+from elox.engine.order import Order, by_time
+from elox.engine.reasons import CancelReason, LifeEnd, Liquidity, RepriceReason
+from elox.engine.rules import collar, reserve, time_in_force
+from elox.engine.symbol import Symbol
+from elox.engine.terms import Cross
+from elox.engine.units import FAR
+
+# For an ordinary fill, and for an imbalance-only order's.
+_LIQUIDITY: Final = {
+    Cross.OPENING: (Liquidity.OPENING_CROSS, Liquidity.OPENING_IMBALANCE),
+    Cross.CLOSING: (Liquidity.CLOSING_CROSS, Liquidity.CLOSING_IMBALANCE),
+    Cross.HALT: (Liquidity.HALT_CROSS, Liquidity.HALT_CROSS),
+}
+
+
+def execute(market: Market, symbol: Symbol, cross: Cross, outcome: Outcome | None) -> None:
+    """The whole cross is one match, and each order gets one fill."""
+    match = market.new_match()
+    if outcome is None:
+        market.events.append(CrossTrade(market.now, symbol.name, cross, 0, 0, match))
+        return
+    filled: dict[tuple[Order, Liquidity], int] = {}
+    for interest, shares in outcome.fills:
+        if not shares:
+            continue
+        part = interest.part
+        if part is not None:
+            if part.shown:
+                market.events.append(
+                    ShownExecuted(market.now, symbol.name, part.ref, shares, match, outcome.price, False, False)
+                )
+            resting.take(market, part, shares, LifeEnd.EXECUTED)
+        key = interest.order, _LIQUIDITY[cross][interest.kind == IMBALANCE_ONLY]
+        filled[key] = filled.get(key, 0) + shares
+    market.events.append(CrossTrade(market.now, symbol.name, cross, outcome.shares, outcome.price, match))
+    for (order, liquidity), shares in filled.items():
+        fills.fill(market, order, shares, outcome.price, liquidity, match)
+    for order, _ in filled:
+        if order.profile.reserve:
+            reserve.refresh(market, order)
+    fills.record_sale(market, symbol, outcome.price)
+
+
+def finish(market: Market, symbol: Symbol, cross: Cross, unfilled: CancelReason = CancelReason.CROSS_UNFILLED) -> None:
+    """Carry out the changes that waited, and cancel the cross orders whose time in force ends with it."""
+    if cross is not Cross.HALT:
+        deferred, symbol.deferred = symbol.deferred, []
+        for command in deferred:
+            if isinstance(command, CancelOrder):
+                changes.cancel(market, command)
+            else:
+                changes.replace(market, command)
+    for order in sorted(symbol.held, key=by_time):
+        if order.profile.cross is not cross:
+            continue
+        if unfilled is CancelReason.CROSS_UNFILLED and _outlasts(order):
+            order.profile = entry.profile_of(order.port, replace(order.profile.given, cross=None), True)
+        else:
+            resting.cancel_rest(market, order, unfilled)
+
+
+def release(market: Market, symbol: Symbol, also: list[Order]) -> None:
+    """Held orders whose time has come, and any others that are off the book, join it by ELO and then time."""
+    due = [order for order in symbol.held if _is_due(market, order)]
+    for order in sorted(due + also, key=lambda order: (not order.elo, order.stamp)):
+        was_held = order.held
+        if was_held:
+            order.held = order.cancel_refused = False
+            del symbol.held[order]
+            collar.fix(market, order)
+        order.late = not symbol.trading
+        working.reenter(market, order, RepriceReason.JOINED, new_ref=not was_held)
+
+
+def _outlasts(order: Order) -> bool:
+    profile = order.profile
+    return profile.cross is Cross.OPENING and order.limit != FAR and not (profile.ioc or profile.given.imbalance_only)
+
+
+def _is_due(market: Market, order: Order) -> bool:
+    if order.profile.cross is not None:
+        return False
+    return time_in_force.can_trade(market, order) and (order.symbol.trading or not order.profile.pegged)

@@ -1,0 +1,1 @@
+"""The ELO compliance programme (Rule 4703(m))."""

@@ -1,0 +1,103 @@
+"""MELO-1 to MELO-6, MELO-9: the Midpoint Extended Life Order and its Holding Period (Rule 4702(b)(14))."""
+
+from bisect import insort
+from typing import Final
+
+from elox.engine import resting, signals, timers
+from elox.engine.events import HoldChanged, HoldState
+from elox.engine.market import POST_MARKET, Market
+from elox.engine.order import Order, by_time
+from elox.engine.prose import dollars
+from elox.engine.reasons import CancelReason, Refusal, RejectReason
+from elox.engine.rules import midpoint_elo_matching
+from elox.engine.symbol import Symbol
+from elox.engine.triggers import disarm
+from elox.engine.units import FAR, MILLISECOND, unsigned
+
+_RULE: Final = "4702(b)(14)"
+
+
+def check(market: Market, order: Order) -> Refusal | None:
+    rules, lot = market.rules, order.book.round_lot
+    if not order.profile.melo:
+        return None
+    if market.phase == POST_MARKET:
+        return Refusal(RejectReason.CLOSED, _RULE, "an M-ELO cannot be entered after Market Hours")
+    if order.open < lot and not rules.melo_odd_lots:
+        return Refusal(RejectReason.QUANTITY, _RULE, f"an M-ELO's size is {order.open}; expected at least {lot}")
+    if abs(order.limit) <= rules.melo_minimum_price:
+        text = f"an M-ELO's limit is {dollars(abs(order.limit))}; expected over {dollars(rules.melo_minimum_price)}"
+        return Refusal(RejectReason.PRICE, _RULE, text)
+    return None
+
+
+def admit(market: Market, order: Order) -> None:
+    order.symbol.melos[order] = None
+    order.stamp = market.new_stamp()
+    follow(market, order)
+    if not order.hold_ends:
+        _report(market, order, HoldState.WAITING)
+
+
+def on_reduced(market: Market, order: Order) -> None:
+    """MELO-4, unless MH-2 is in force."""
+    order.symbol.melos_changed = True
+    if order.open < order.book.round_lot and not market.rules.melo_odd_lots:
+        resting.cancel_rest(market, order, CancelReason.ODD_LOT)
+    elif not market.rules.melo_reduction_keeps_hold:
+        if order.hold_served and order in order.book.eligible_melos:
+            order.book.eligible_melos.remove(order)
+        order.hold_served = False
+        order.hold_ends = 0
+        admit(market, order)
+
+
+def on_hold_served(market: Market, order: Order) -> None:
+    order.hold_served = True
+    _report(market, order, HoldState.SERVED)
+    _make_eligible(order)
+
+
+def settle(market: Market, symbol: Symbol) -> bool:
+    """Returns whether any traded."""
+    woken: list[Order] = []
+    signals.fired(market, symbol, symbol.bids, symbol.bids.melo_ladders, woken)
+    signals.fired(market, symbol, symbol.asks, symbol.asks.melo_ladders, woken)
+    if woken:
+        for order in sorted(woken, key=by_time):
+            if order.hold_served and order in order.book.eligible_melos:
+                order.book.eligible_melos.remove(order)
+            follow(market, order)
+    return symbol.melos_changed and midpoint_elo_matching.match(market, symbol)
+
+
+def follow(market: Market, order: Order) -> None:
+    """MELO-5: the hold runs, and a served order is eligible, only while the midpoint is within the limit."""
+    disarm(order)
+    limit = min(order.limit, signals.NO_MIDPOINT)
+    if signals.value(market, order, signals.MELO_MIDPOINT) > limit:
+        signals.wake_below(market, order, signals.MELO_MIDPOINT, limit + 1)
+        if order.hold_ends and not order.hold_served:
+            order.hold_ends = 0
+            _report(market, order, HoldState.WAITING)
+        return
+    signals.wake_above(market, order, signals.MELO_MIDPOINT, limit)
+    if order.hold_served:
+        _make_eligible(order)
+    elif not order.hold_ends:
+        order.hold_ends = market.now + market.rules.melo_hold_ms * MILLISECOND
+        market.timers.add(order.hold_ends, timers.HOLD, order.stamp, order)
+        _report(market, order, HoldState.RUNNING)
+
+
+def _make_eligible(order: Order) -> None:
+    insort(order.book.eligible_melos, order, key=midpoint_elo_matching.rank)
+    order.symbol.melos_changed = True
+
+
+def _report(market: Market, order: Order, state: HoldState) -> None:
+    suspended = signals.value(market, order, signals.MELO_MIDPOINT) == FAR
+    midpoint = unsigned(order.symbol.bids.midpoint())
+    market.events.append(
+        HoldChanged(market.now, order.port.name, order.token, state, midpoint, order.hold_ends, suspended)
+    )

@@ -1,0 +1,28 @@
+"""MPPO-1 to MPPO-3: Midpoint Peg Post-Only (Rule 4702(b)(5))."""
+
+from typing import Final
+
+from elox.engine.book import Slice
+from elox.engine.order import Order
+from elox.engine.units import DOLLAR
+
+_HALF_CENT: Final = 50
+
+
+def allows(price: int) -> bool:
+    return abs(price) > DOLLAR
+
+
+def reach(order: Order) -> int:
+    return order.price - _HALF_CENT
+
+
+def refuses(part: Slice, incoming: Order) -> bool:
+    """While it locks an older order, it trades only with one that is priced better than that."""
+    if not part.order.profile.midpoint_post_only or incoming.price > -part.level.price:
+        return False
+    locked = incoming.book.levels.get(-part.level.price)
+    other = None if locked is None else locked.first
+    while other is not None and (other.stamp > part.stamp or other.order is incoming):
+        other = other.after
+    return other is not None

@@ -1,0 +1,32 @@
+"""MQ-1 to MQ-4: Minimum Quantity (Rule 4703(e))."""
+
+from elox.engine.order import Order
+from elox.engine.reasons import Refusal, RejectReason
+from elox.engine.units import FAR, tick_back
+
+
+def check(order: Order, chain_shares: int) -> Refusal | None:
+    """A mixed lot is rounded down, unless it is the whole order: that is how fill-or-kill is said (TIF-3)."""
+    given, lot = order.profile.given.min_quantity, order.book.round_lot
+    order.minimum = given if given == chain_shares else given - given % lot
+    if given and not (order.minimum and (given <= chain_shares or order.spent)):
+        text = f"minimum quantity is {given}; expected the order's size, or from a round lot of {lot} up to that"
+        return Refusal(RejectReason.MINIMUM_QUANTITY, "4703(e)", text)
+    return None
+
+
+def required(order: Order, left: int) -> int:
+    """When fewer shares than the minimum remain, the minimum is that remainder."""
+    return min(order.minimum, left)
+
+
+def stops_at(order: Order, left: int, contra: Order) -> bool:
+    return order.profile.minimum_by_one and contra.open < required(order, left)
+
+
+def resting_cap(order: Order) -> int:
+    """An order that stopped at too small a contra order rests a tick short of it."""
+    part = order.book.contra.best()
+    if part is None or order.price + part.level.price < 0 or not stops_at(order, order.open, part.order):
+        return FAR
+    return tick_back(-part.level.price) or FAR

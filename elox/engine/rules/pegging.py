@@ -1,0 +1,78 @@
+"""PEG-1 to PEG-7: primary, market and midpoint pegs (Rule 4703(d))."""
+
+from elox.engine import resting, signals
+from elox.engine.market import MARKET_HOURS, Market
+from elox.engine.order import Order
+from elox.engine.prose import dollars
+from elox.engine.reasons import CancelReason, Refusal, RejectReason
+from elox.engine.rules import market_maker_peg, midpoint_post_only
+from elox.engine.terms import Peg
+from elox.engine.units import DOLLAR, FAR, on_tick
+
+
+def signal_for(peg: Peg | None, displayed: bool) -> int:
+    if peg is Peg.PRIMARY:
+        # PEG-2: where we are not alone at the best, the away quote is the national best. So it always serves.
+        return signals.AWAY_SAME if displayed else signals.NATIONAL_SAME
+    return signals.NATIONAL_CONTRA if peg is Peg.MARKET else signals.MIDPOINT
+
+
+def price(market: Market, order: Order) -> int:
+    """-FAR if it has none."""
+    profile = order.profile
+    reference = signals.value(market, order, signal_for(profile.peg, profile.displayed))
+    if abs(reference) == FAR:
+        falls_back = profile.peg is Peg.MARKET or (profile.peg is Peg.PRIMARY and not profile.displayed)
+        return order.limit if falls_back and order.limit != FAR else -FAR
+    pegged = min(reference if profile.midpoint else on_tick(reference + profile.offset), order.limit)
+    if profile.midpoint_post_only and not midpoint_post_only.allows(pegged):
+        return -FAR
+    return pegged if 0 < pegged * order.book.sign <= market.max_price else -FAR
+
+
+def check(market: Market, order: Order) -> Refusal | None:
+    """A market peg that is held for a cross is the one that may come when there is no continuous market."""
+    if not order.profile.pegged or order.held:
+        return None
+    if market.phase != MARKET_HOURS:
+        return Refusal(RejectReason.PEGGING_NOT_ALLOWED, "4703(d)", "pegging is for Market Hours only")
+    if not order.symbol.trading:
+        return Refusal(RejectReason.HALTED, "4703(d)", f"{order.symbol.name} is halted, so there is nothing to peg to")
+    return None
+
+
+def refuse_unpriced(market: Market, order: Order) -> Refusal:
+    profile = order.profile
+    if profile.maker_peg:
+        return market_maker_peg.refuse(market, order)
+    reference = signals.value(market, order, signal_for(profile.peg, profile.displayed))
+    if abs(reference) == FAR:
+        what = "other market's quote" if profile.peg is Peg.PRIMARY and profile.displayed else "quote"
+        return Refusal(RejectReason.NO_QUOTE, "4703(d)", f"there is no {what} for a {profile.peg} peg to follow")
+    if profile.midpoint_post_only:
+        text = (
+            f"Midpoint Peg Post-Only would be priced at {dollars(abs(min(reference, order.limit)))}; expected over 1.00"
+        )
+        return Refusal(RejectReason.MIDPOINT_POST_ONLY_PRICE, "4702(b)(5)", text)
+    return Refusal(RejectReason.PRICE, "4703(d)", f"the offset from {dollars(abs(reference))} gives no valid price")
+
+
+def cancel_unpriced(market: Market, order: Order) -> None:
+    refusal = refuse_unpriced(market, order)
+    limited = order.profile.maker_peg and refusal.reason is RejectReason.PRICE
+    resting.cancel_rest(
+        market, order, CancelReason.LIMIT_REACHED if limited else CancelReason.NO_PEG_REFERENCE, refusal.text
+    )
+
+
+def watch(market: Market, order: Order) -> None:
+    profile = order.profile
+    signal = signal_for(profile.peg, profile.displayed)
+    reference = signals.value(market, order, signal)
+    if not profile.managed:
+        signals.wake_below(market, order, signal, order.price)
+    elif reference + profile.offset >= order.limit and not (profile.midpoint_post_only and abs(reference) <= DOLLAR):
+        # At its limit, only a retreat moves it.
+        signals.wake_below(market, order, signal, order.limit - profile.offset)
+    else:
+        signals.wake_on_change(market, order, signal)

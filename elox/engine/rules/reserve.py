@@ -1,0 +1,37 @@
+"""RES-1 to RES-4, ELO-9: Reserve Size (Rule 4703(h))."""
+
+from elox.engine import resting
+from elox.engine.events import Refreshed
+from elox.engine.market import Market
+from elox.engine.order import Order
+from elox.engine.reasons import LifeEnd
+from elox.engine.rules import update_limit
+
+
+def rest(market: Market, order: Order) -> None:
+    shown = min(_display_size(order, order.ref) or order.open, order.open)
+    order.slices.append(resting.add(market, order, order.ref, shown, order.shown))
+    if shown < order.open:
+        order.slices.append(resting.add(market, order, order.ref, order.open - shown, 0))
+
+
+def refresh(market: Market, order: Order) -> None:
+    """Once less than a round lot is shown, show more. What was shown, and the reserve, keep their places."""
+    if not order.slices or order.slices[-1].shown:
+        return
+    hidden = order.slices[-1]
+    if order.open - hidden.shares >= order.book.round_lot or update_limit.cancels(market, order):
+        return
+    ref = market.new_ref()
+    shares = min(_display_size(order, ref), hidden.shares)
+    market.events.append(Refreshed(market.now, order.port.name, order.token, ref, shares, abs(order.shown)))
+    order.slices.insert(len(order.slices) - 1, resting.add(market, order, ref, shares, order.shown))
+    resting.take(market, hidden, shares, LifeEnd.REPRICED)
+
+
+def _display_size(order: Order, ref: int) -> int:
+    """In round lots; 0 shows the whole order. The reference seeds the draw, so a replay draws the same."""
+    given, lot = order.profile.given, order.book.round_lot
+    lots, spread = given.display_size // lot, given.display_range // lot
+    draw = (ref * 2_654_435_761 >> 16) % (2 * spread + 1) - spread
+    return max(lots + draw, 1) * lot if lots else 0

@@ -1,0 +1,63 @@
+"""SHO-1, SHO-2: the short-sale price test (Regulation SHO Rule 201, Nasdaq Rule 4763)."""
+
+from typing import Final
+
+from elox.engine import resting, signals
+from elox.engine.events import ShortSaleState
+from elox.engine.market import MARKET_HOURS, Market
+from elox.engine.order import Order
+from elox.engine.reasons import CancelReason
+from elox.engine.symbol import Symbol
+from elox.engine.terms import Side
+from elox.engine.units import WHOLE, tick_back
+
+OFF: Final = 0
+TRIPPED_TODAY: Final = 1
+CARRIED_OVER: Final = 2
+
+
+def on_sale(market: Market, symbol: Symbol, price: int) -> None:
+    rules = market.rules
+    if not rules.short_sale_restriction or symbol.short_sale_state == TRIPPED_TODAY or market.phase != MARKET_HOURS:
+        return
+    if price * WHOLE <= symbol.previous_close * (WHOLE - rules.short_sale_percent):
+        symbol.short_sale_state = TRIPPED_TODAY
+        market.events.append(ShortSaleState(market.now, symbol.name, TRIPPED_TODAY))
+        review_shorts(symbol)
+
+
+def start_day(symbol: Symbol) -> None:
+    symbol.short_sale_state = CARRIED_OVER if symbol.short_sale_state == TRIPPED_TODAY else OFF
+
+
+def review_shorts(symbol: Symbol) -> None:
+    symbol.unreviewed += [part.order for part in symbol.asks.ranked() if part.order.side is Side.SHORT]
+
+
+def is_restricted(order: Order) -> bool:
+    return order.symbol.short_sale_state != OFF and order.side is Side.SHORT
+
+
+def permitted_to_take(order: Order, price: int) -> int:
+    """A restricted short sale stays a tick above the national best bid."""
+    bid = -order.book.contra.national()
+    return tick_back(bid) if is_restricted(order) and price >= bid else price
+
+
+def permitted(order: Order, price: int) -> int:
+    """An order that was above the bid when it was shown may stay where it is."""
+    allowed = permitted_to_take(order, price)
+    return max(allowed, min(price, order.shown)) if order.shown and order.shown == order.ranked else allowed
+
+
+def on_marked_short(market: Market, order: Order) -> None:
+    """MOD-2."""
+    if permitted_to_take(order, order.ranked) != order.ranked:
+        resting.cancel_rest(market, order, CancelReason.REGULATORY, "a short sale may not rest at or below the bid")
+    else:
+        order.symbol.unreviewed.append(order)
+
+
+def watch(market: Market, order: Order) -> None:
+    if is_restricted(order) and order.shown != order.limit:
+        signals.wake_on_change(market, order, signals.NATIONAL_CONTRA)

@@ -1,0 +1,16 @@
+"""PO-8: Trade Now. A resting order that a displayed order locks takes it, as the remover."""
+
+from elox.engine import signals
+from elox.engine.market import Market
+from elox.engine.order import Order
+
+
+def is_locked(order: Order) -> bool:
+    return order.ranked + order.book.contra.best_shown() >= 0
+
+
+def watch(market: Market, order: Order) -> None:
+    if is_locked(order):  # And something keeps it from trading.
+        signals.wake_above(market, order, signals.PULSE)
+    else:
+        signals.wake_below(market, order, signals.SHOWN_CONTRA, order.ranked + 1)

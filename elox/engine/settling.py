@@ -1,0 +1,90 @@
+"""After any change in a symbol, moves the orders that follow the market until none has a reason to move.
+
+1. Every order that must move, judged against the same quote, leaves the book. So none trades at a stale price.
+2. The displayed ones come back in time order, since they make the quote. Then 1 again.
+3. The non-displayed ones come back in time order, with 1 again after each.
+4. Discretion and Trade Now take what they can, in time order, with 1 again after each.
+5. M-ELOs see the midpoint that results, and trade.
+
+It ends, because each pass cancels an order, trades shares, or uses up one of an order's limited updates (HRS-3).
+"""
+
+from heapq import heappop, heappush
+from typing import Final
+
+from elox.engine import following, matching, resting, signals, working
+from elox.engine.market import Market
+from elox.engine.order import Order, by_time
+from elox.engine.reasons import CancelReason, LifeEnd, RepriceReason
+from elox.engine.rules import midpoint_elo, pegging, price_bands
+from elox.engine.symbol import Symbol
+from elox.engine.triggers import disarm
+from elox.engine.units import FAR
+
+_DISPLAYED: Final = 0
+_NON_DISPLAYED: Final = 1
+_HUNTING: Final = 2
+
+# The step, the time priority, the order, why it moves, and its delete on the feed.
+_Waiting = tuple[int, int, Order, RepriceReason | None, tuple[int, str]]
+
+
+def settle(market: Market, symbol: Symbol) -> None:
+    while True:
+        if symbol.trading and (symbol.unreviewed or symbol.bids.active_ladders or symbol.asks.active_ladders):
+            _settle_book(market, symbol)
+        if not (symbol.melos and midpoint_elo.settle(market, symbol)):
+            break
+    if symbol.bands is not None:
+        price_bands.check_limit_state(market, symbol)
+
+
+def _settle_book(market: Market, symbol: Symbol) -> None:
+    waiting: list[_Waiting] = []
+    while True:
+        symbol.pulse += 1
+        if not (waiting and waiting[0][0] == _DISPLAYED) and _lift_movers(market, symbol, waiting):
+            continue
+        if not waiting:
+            return
+        _, _, order, reason, lifted = heappop(waiting)
+        if reason is not None:
+            working.reenter(market, order, reason)
+            resting.publish_as_replace(market, lifted, order)
+        elif order.open:
+            if following.review(market, order) is None and (reach := following.hunting_reach(market, order)) != -FAR:
+                matching.take(market, order, reach)
+            symbol.unreviewed.append(order)
+
+
+def _lift_movers(market: Market, symbol: Symbol, waiting: list[_Waiting]) -> bool:
+    """Returns whether the book changed."""
+    woken: list[Order] = []
+    if symbol.unreviewed:
+        woken, symbol.unreviewed = symbol.unreviewed, []
+    signals.fired(market, symbol, symbol.bids, symbol.bids.active_ladders, woken)
+    signals.fired(market, symbol, symbol.asks, symbol.asks.active_ladders, woken)
+    if not woken:
+        return False
+    hunting = {entry[2] for entry in waiting if entry[0] == _HUNTING}
+    movers: list[tuple[Order, RepriceReason | CancelReason]] = []
+    for order in sorted(set(woken) - hunting, key=by_time):
+        if not order.slices:
+            continue
+        disarm(order)
+        reason = following.review(market, order)
+        if reason is not None:
+            movers.append((order, reason))
+        elif following.hunting_reach(market, order) != -FAR:
+            heappush(waiting, (_HUNTING, order.stamp, order, None, (-1, "")))
+        else:
+            following.watch(market, order)
+    for order, reason in movers:
+        if reason is CancelReason.NO_PEG_REFERENCE:
+            pegging.cancel_unpriced(market, order)
+        elif isinstance(reason, CancelReason):
+            resting.cancel_rest(market, order, reason)
+        else:
+            step = _DISPLAYED if order.profile.displayed else _NON_DISPLAYED
+            heappush(waiting, (step, order.stamp, order, reason, resting.lift(market, order, LifeEnd.REPRICED)))
+    return bool(movers)
