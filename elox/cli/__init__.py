@@ -1,17 +1,14 @@
 """The `elox` command. Each command imports what it needs when it runs, so that none pays for another's."""
 
+import pkgutil
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
 from elox import __version__
-from elox.cli import feed, order, replay, serve
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-app.command()(serve.serve)
-app.add_typer(order.app, name="order")
-app.command()(feed.feed)
-app.command()(replay.replay)
 
 
 def _show_version(asked: bool) -> None:
@@ -28,4 +25,11 @@ def _options(
 
 
 def main() -> None:
+    # A command's module holds a function of its own name, or an `app` of subcommands.
+    for name in [module.name for module in pkgutil.iter_modules(__path__)]:
+        module = import_module(f"{__name__}.{name}")
+        if hasattr(module, "app"):
+            app.add_typer(module.app, name=name)
+        elif hasattr(module, name):
+            app.command()(getattr(module, name))
     app(prog_name="elox")

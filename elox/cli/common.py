@@ -1,5 +1,6 @@
 """What the commands share: finding a running exchange, and failing in one line."""
 
+import os
 from collections.abc import Coroutine, Iterator
 from contextlib import contextmanager
 from typing import Annotated, Any, NoReturn, TypeVar
@@ -25,7 +26,7 @@ def fail(text: object) -> NoReturn:
 
 @contextmanager
 def reporting(*expected: type[Exception]) -> Iterator[None]:
-    known = (ControlError, ValueError, *expected)
+    known: tuple[type[Exception], ...] = (ControlError, ValueError, *expected)
     try:
         yield
     except BrokenPipeError:
@@ -45,7 +46,7 @@ class Running:
     """An exchange that is already running, as its control API describes it."""
 
     def __init__(self, url: str) -> None:
-        self.control = Control(url)
+        self.control = Control(url, os.environ.get("ELOX_CONTROL_TOKEN", ""))
         self.venue = self.control.get("/v1/venue")
 
     def address(self, listener: str) -> tuple[str, int]:

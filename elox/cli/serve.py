@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import asyncio
 import json
+import os
 import signal
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -18,7 +19,10 @@ if TYPE_CHECKING:
 
 _LISTENERS = {
     "ouch42": "OUCH 4.2",
-    "fix": "FIX",
+    "ouch50": "OUCH 5.0",
+    "fix": "FIX 4.2, 4.4",
+    "itch": "ITCH by TCP",
+    "glimpse": "GLIMPSE",
     "rerequest": "Re-requests",
     "control": "Control API",
 }
@@ -37,7 +41,7 @@ def serve(
 
     configure_logging()
     with reporting(ServerError):
-        loaded = load_config(config)
+        loaded = load_config(config, os.environ)
     run(_serve(loaded, data_dir, ready_file, demo), ServerError)
 
 
@@ -91,7 +95,7 @@ def _how_to_connect(exchange: Exchange, demo: bool) -> str:
     rows += [("ITCH 5.0", f"{line}  MoldUDP64") for line in config.feed.destinations]
     rows.append(("Symbols", " ".join(symbols[:10]) + (f" and {len(symbols) - 10} more" if len(symbols) > 10 else "")))
     rows.append(("Logins", f"the {len(config.ports)} listed ports" if config.ports else "any user and password"))
-    lines = ["elox is running" + (", with demo traders." if demo else "."), *(f"  {a:<13}{b}" for a, b in rows)]
+    lines = ["elox is running" + (", with demo traders." if demo else "."), *(f"  {a:<14}{b}" for a, b in rows)]
     if "ZVZZT" in symbols and not config.ports and ports.get("control") == 31080:
         lines += [
             "In a second terminal, see an ELO order jump the queue:",

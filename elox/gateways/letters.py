@@ -2,6 +2,7 @@
 
 from typing import Final
 
+from elox.engine.events import Repriced
 from elox.engine.reasons import BreakReason, CancelReason, Liquidity
 
 CANCEL: Final = {
@@ -52,3 +53,9 @@ BREAK: Final = {
     BreakReason.SUPERVISORY: "S",
     BreakReason.EXTERNAL: "X",
 }
+
+BBO_WEIGHT: Final = {None: " ", Liquidity.JOINED_NBBO: "S", Liquidity.IMPROVED_NBBO: "N"}
+
+
+def display(event: Repriced) -> str:
+    return "N" if not event.displayed else "Y" if event.shown_price is None else "Z"

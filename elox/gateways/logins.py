@@ -55,7 +55,7 @@ class Logins:
         if len(market.ports) >= self._hub.limits.ports:
             return f"there are already {len(market.ports)} ports (limits.ports)"
         mpid = self._member_for(user)
-        port = PortSpec(protocol=protocol, user=user, member=mpid, any_firm=True, managed=protocol != "ouch42")
+        port = PortSpec(protocol=protocol, user=user, member=mpid, any_firm=True)
         self._hub.venue.submit(OpenPort(port, MemberSpec(mpid=mpid, elo_attested=True)))
         return ""
 

@@ -40,7 +40,11 @@ class UsedNames:
         key = (size, name)
         for run in [run for run in self._unread if run.lowest <= key <= run.highest]:
             self._unread.remove(run)
-            self._read.update(msgpack.decode(self._archive.get(run.place)))
+            names: dict[str, int] = msgpack.decode(self._archive.get(run.place))
+            # A name that was added again has a greater number the second time.
+            self._read.update(
+                names | {name: max(names[name], self._read[name]) for name in names if name in self._read}
+            )
         return self._read.get(name)
 
     def add(self, name: str, value: int = 0) -> None:

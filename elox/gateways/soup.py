@@ -26,7 +26,7 @@ class Account(Protocol):
     def receive(self, packet: bytes) -> None:
         """An Unsequenced Data packet, type byte first. Raises ProtocolError to end the connection."""
 
-    def disconnected(self, connection: "SoupConnection") -> None: ...
+    def disconnected(self, connection: "SoupConnection", /) -> object: ...
 
 
 class Service(Protocol):

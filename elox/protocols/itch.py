@@ -233,3 +233,13 @@ CODEC: Final = Codec[ItchMessage](
         DirectListing,
     ],
 )
+
+
+def end_of_snapshot(sequence: int) -> bytes:
+    """GLIMPSE's last message, with the first ITCH number to apply on top of the snapshot."""
+    return b"G%20d" % sequence
+
+
+def snapshot_sequence(message: bytes) -> int | None:
+    """None if this is not the end of a snapshot."""
+    return int(message[1:]) if len(message) == 21 and message[:1] == b"G" and message[1:].strip().isdigit() else None

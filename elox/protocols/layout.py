@@ -55,7 +55,8 @@ def _converters(kind: type, code: str) -> tuple[Callable[[Any], Any], Callable[[
 class Layout(Generic[M]):
     def __init__(self, message: type[M]) -> None:
         hints = get_type_hints(message, include_extras=True)
-        fields = [(hints[name].__origin__, hints[name].__metadata__[0]) for name in message.__struct_fields__]
+        fixed = [hints[name] for name in message.__struct_fields__ if hasattr(hints[name], "__metadata__")]
+        fields = [(hint.__origin__, hint.__metadata__[0]) for hint in fixed]
         converters = [_converters(kind, code) for kind, code in fields]
         self.message = message
         self.codes = "".join(code for _, code in fields)  # For those that pack a frame and its message in one go.

@@ -5,7 +5,7 @@ from typing import Annotated, Final, Literal
 
 from msgspec import Meta, Struct, field
 
-from elox.engine.settings import MemberSpec, PortSpec, Rules, SymbolSpec, VenueSpec
+from elox.engine.settings import MemberSpec, PortSpec, PortTerms, Rules, SymbolSpec, VenueSpec
 from elox.gateways.limits import Limits
 from elox.gateways.logins import Login
 from elox.protocols.fix.dictionary import Dialect
@@ -25,18 +25,24 @@ DEFAULT_SYMBOLS: Final = (
 class Listen(Struct, frozen=True, kw_only=True):
     host: str = "127.0.0.1"
     ouch42: PortNumber | None = None
+    ouch50: PortNumber | None = None
     fix: PortNumber | None = None
+    itch: PortNumber | None = None
+    glimpse: PortNumber | None = None
     rerequest: PortNumber | None = None
     control: PortNumber | None = None
 
 
-DEFAULT_LISTEN: Final = Listen(ouch42=31042, fix=31044, rerequest=31002, control=31080)
+DEFAULT_LISTEN: Final = Listen(
+    ouch42=31042, ouch50=31050, fix=31044, itch=31003, glimpse=31004, rerequest=31002, control=31080
+)
 
 
 class Feed(Struct, frozen=True, kw_only=True):
     destinations: tuple[str, ...] = ("239.192.0.1:31001",)
     interface: str = "127.0.0.1"
     ttl: Annotated[int, Meta(ge=0, le=255)] = 0
+    record: str | None = None  # A file, or a directory for one file a session.
 
     @property
     def addresses(self) -> list[tuple[str, int]]:
@@ -53,28 +59,27 @@ class Fix(Struct, frozen=True, kw_only=True):
     comp_id: Annotated[str, Meta(pattern=r"^[!-~]{1,64}\Z")] = "INET"
 
 
-class Port(Struct, frozen=True, kw_only=True):
-    protocol: Literal["ouch42", "fix"]
+class Away(Struct, frozen=True, kw_only=True):
+    """The other markets' quotes, played against the market clock: a CSV `file`, or a pair of LOBSTER files."""
+
+    file: str | None = None
+    messages: str | None = None
+    orderbook: str | None = None
+    symbol: str | None = None
+
+
+class Port(PortTerms, frozen=True, kw_only=True):
+    protocol: Literal["ouch42", "ouch50", "fix", "itch"]
     user: str
     member: str = ""
     password: str | None = None
-    retail: bool = False
-    elo: bool = False
-    cancel_on_disconnect: bool = False
     dialect: Dialect = "standard"
     reset_on_logon: bool = False
 
     @property
     def spec(self) -> PortSpec:
-        return PortSpec(
-            protocol=self.protocol,
-            user=self.user,
-            member=self.member,
-            retail=self.retail,
-            elo=self.elo,
-            cancel_on_disconnect=self.cancel_on_disconnect,
-            managed=self.protocol != "ouch42",
-        )
+        terms = {name: getattr(self, name) for name in PortTerms.__struct_fields__}
+        return PortSpec(protocol=self.protocol, user=self.user, member=self.member, **terms)
 
     @property
     def login(self) -> Login:
@@ -97,8 +102,12 @@ class Config(Struct, frozen=True, kw_only=True):
     symbols: tuple[SymbolSpec, ...] = DEFAULT_SYMBOLS
     members: tuple[MemberSpec, ...] = ()
     ports: tuple[Port, ...] = ()
+    away: tuple[Away, ...] = ()
+    symbols_file: str | None = None
 
     @property
     def venue(self) -> VenueSpec:
-        ports = tuple(port.spec for port in self.ports)
-        return VenueSpec(rules=self.rules, symbols=self.symbols, members=self.members, ports=ports)
+        ports = tuple(port.spec for port in self.ports if port.protocol != "itch")
+        return VenueSpec(
+            rules=self.rules, symbols=self.symbols, members=self.members, ports=ports, comp_id=self.fix.comp_id
+        )

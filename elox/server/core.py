@@ -9,17 +9,23 @@ from pathlib import Path
 from elox.engine.commands import Configure, MassCancel, PassTime, Start
 from elox.engine.eastern import to_time
 from elox.engine.reasons import CancelReason
-from elox.gateways.connection import Hub
+from elox.gateways.connection import Connection, Hub
 from elox.gateways.feed.encoder import ItchEncoder
-from elox.gateways.fix.gateway import FixGateway
+from elox.gateways.feed.glimpse import GlimpseService
+from elox.gateways.feed.tcp import ItchService
+from elox.gateways.fix.gateway import FixConnection, FixGateway
+from elox.gateways.history import ShortLifeLog, TradeLog
 from elox.gateways.logins import Logins
 from elox.gateways.ouch.account import OuchGateway
 from elox.gateways.ouch.account42 import Ouch42Account
+from elox.gateways.ouch.account50 import Ouch50Account
 from elox.gateways.refusals import log_refusals
+from elox.gateways.soup import Service, SoupConnection
 from elox.server.archive import FileArchive
 from elox.server.clock import MarketClock
 from elox.server.config import Config
 from elox.server.journal import Journal
+from elox.server.quotes import QuotePlayer, read_quotes
 from elox.server.sequencer import Sequencer
 
 
@@ -34,15 +40,27 @@ class Core:
         self.config = config
         start = config.clock.start
         self.clock = MarketClock(config.clock.mode, to_time(start) if start else 0, config.clock.speed)
+        self._quotes = read_quotes(config, self.clock.now())
         self.journal = None if data_dir is None else Journal(data_dir)
         self.archive = FileArchive()
         self.sequencer = Sequencer(self.clock, self.archive, self.journal, on_failure)
         self.hub = Hub(self.sequencer, config.limits, real_clock)
         logins = Logins(self.hub, (port.login for port in config.ports), (member.mpid for member in config.members))
         self.ouch42 = OuchGateway(self.hub, logins, "ouch42", Ouch42Account)
+        self.ouch50 = OuchGateway(self.hub, logins, "ouch50", Ouch50Account)
         self.fix = FixGateway(self.hub, logins, config.fix.comp_id)
         self.itch = ItchEncoder(self.sequencer)
+        self.itch_service = ItchService(logins, self.itch)
+        self.glimpse = GlimpseService(logins, self.itch)
+        self.trades = TradeLog(self.sequencer)
+        self.short_lives = ShortLifeLog(self.sequencer)
         log_refusals(self.hub)
+
+    def connection(self, listener: str) -> Connection:
+        if listener == "fix":
+            return FixConnection(self.fix)
+        services: dict[str, Service] = {"ouch42": self.ouch42, "ouch50": self.ouch50, "itch": self.itch_service}
+        return SoupConnection(self.hub, services.get(listener, self.glimpse))
 
     def recover(self) -> None:
         for batch in self.journal.recover() if self.journal else ():
@@ -56,8 +74,10 @@ class Core:
         if not market.session:
             self.reset()
             return
-        self.sequencer.set_clock(market.now)
+        resumed_at = market.now
+        self.sequencer.set_clock(resumed_at)
         self.sequencer.submit(Configure(self.config.venue))
+        self.sequencer.quotes = QuotePlayer(self._quotes, after=resumed_at)
         # The stop was a disconnect too.
         for port in market.ports.values():
             if port.spec.cancel_on_disconnect and port.orders:
@@ -67,6 +87,8 @@ class Core:
         self.sequencer.set_clock(self.clock.start)
         run = "".join(secrets.choice(string.ascii_uppercase + string.digits) for _ in range(4))
         self.sequencer.submit(Start(self.config.venue, run))
+        self.sequencer.quotes = QuotePlayer(self._quotes, standing_at=self.sequencer.engine.market.now)
+        self.sequencer.submit(PassTime())
 
     def move_clock(self, to: int) -> None:
         self.sequencer.set_clock(to)

@@ -6,10 +6,10 @@ import socket
 import time
 from collections.abc import Callable
 from contextlib import AsyncExitStack
+from functools import partial
 from pathlib import Path
 from typing import Final, Self
 
-from elox.gateways.connection import Connection
 from elox.gateways.control.api import ControlServer
 from elox.gateways.control.context import Context
 from elox.gateways.feed.publisher import MoldPublisher
@@ -17,6 +17,7 @@ from elox.gateways.feed.rerequest import RerequestServer
 from elox.server.config import Config
 from elox.server.core import Core
 from elox.server.errors import ServerError
+from elox.server.recorder import FeedRecorder
 
 _TICK_SECONDS: Final = 0.1
 
@@ -72,6 +73,8 @@ class Exchange:
         except OSError as error:
             raise ServerError(f"feed.interface {config.feed.interface}: {error.strerror}") from None
         self._cleanup.callback(self.publisher.close)
+        if feed.record is not None:
+            self._cleanup.callback(FeedRecorder(core.itch, Path(feed.record)).close)
         core.begin()
         core.sequencer.commit()
         self._cleanup.push_async_callback(self._disconnect_all)
@@ -80,7 +83,6 @@ class Exchange:
 
     async def _listen(self, sockets: dict[str, socket.socket]) -> None:
         core, loop = self.core, asyncio.get_running_loop()
-        factories: dict[str, Callable[[], Connection]] = {"ouch42": core.ouch42.connection, "fix": core.fix.connection}
         for name, bound in sockets.items():
             if name == "rerequest":
                 server = RerequestServer(core.hub, core.itch)
@@ -91,7 +93,7 @@ class Exchange:
                 self._cleanup.push_async_callback(control.close)
                 await control.start(bound.dup())
             else:
-                listener = await loop.create_server(factories[name], sock=bound.dup(), backlog=1024)
+                listener = await loop.create_server(partial(core.connection, name), sock=bound.dup(), backlog=1024)
                 self._cleanup.callback(listener.close)
             bound.close()
 
@@ -100,6 +102,8 @@ class Exchange:
         return Context(
             hub=core.hub,
             itch=core.itch,
+            trades=core.trades,
+            short_lives=core.short_lives,
             clock=core.clock,
             move_clock=core.move_clock,
             reset=core.reset,

@@ -11,26 +11,25 @@ from msgspec.structs import replace
 
 from elox.engine.rules.firm import RESERVED_MPID, is_mpid
 from elox.engine.rules.symbols import MAX_SYMBOLS, is_symbol
-from elox.server import tables
+from elox.server import overrides, tables
 from elox.server.config import Clock, Config, Feed, Port
 from elox.server.errors import ServerError
+from elox.server.symbol_list import read_symbols
 
 DEFAULT_START: Final = datetime(2017, 8, 1, 10)
 
 
-def load_config(path: Path | None) -> Config:
-    if path is None:
-        return make_config({})
-    raw = tables.read_toml(path)
+def load_config(path: Path | None, environment: Mapping[str, str] | None = None) -> Config:
+    raw = overrides.apply({} if path is None else tables.read_toml(path), environment or {})
     try:
-        return make_config(raw)
+        return make_config(raw, Path() if path is None else path.parent)
     except ServerError as error:
-        raise ServerError(f"{path}: {error}") from None
+        raise ServerError(f"{path}: {error}" if path else str(error)) from None
 
 
-def make_config(raw: Mapping[str, Any]) -> Config:
-    """`raw` has the shape of the TOML file."""
-    config = tables.convert(dict(raw), Config)
+def make_config(raw: Mapping[str, Any], directory: Path = Path()) -> Config:
+    """`raw` has the shape of the TOML file. The files that it names are found from `directory`."""
+    config = _with_files(tables.convert(dict(raw), Config), directory, "symbols" in raw)
     clock = _checked_clock(config.clock, "mode" in raw.get("clock", {}))
     rules = config.rules
     if "hours" not in raw.get("rules", {}) and clock.mode != "wall":
@@ -48,6 +47,27 @@ def make_config(raw: Mapping[str, Any]) -> Config:
     _check_members(config)
     _check_ports(config)
     return config
+
+
+def _with_files(config: Config, directory: Path, has_symbols: bool) -> Config:
+    def found(name: str | None) -> str | None:
+        return None if name is None else str(directory / Path(name).expanduser())
+
+    for index, away in enumerate(config.away):
+        lobster = (away.messages, away.orderbook, away.symbol)
+        if not (all(lobster) if away.file is None else away.messages is away.orderbook is None):
+            raise ServerError(f"away[{index}]: expected either file, or messages with orderbook and symbol")
+    if (symbols_file := found(config.symbols_file)) is not None:
+        listed = read_symbols(Path(symbols_file))
+        config = replace(config, symbols=config.symbols + listed if has_symbols else listed)
+    return replace(
+        config,
+        feed=replace(config.feed, record=found(config.feed.record)),
+        away=tuple(
+            replace(away, file=found(away.file), messages=found(away.messages), orderbook=found(away.orderbook))
+            for away in config.away
+        ),
+    )
 
 
 def _checked_clock(clock: Clock, mode_given: bool) -> Clock:
@@ -108,14 +128,14 @@ def _check_ports(config: Config) -> None:
         longest = 64 if port.protocol == "fix" else 6
         if not (0 < len(port.user) <= longest and port.user.isascii() and port.user.isprintable()):
             raise ServerError(f"{key}.user: {port.user!a} came; expected 1 to {longest} ASCII characters")
-        if port.member not in members:
+        if port.member not in members and (port.member or port.protocol != "itch"):
             raise ServerError(f"{key}.member: {port.member!a} is not in [[members]]")
         if port.protocol == "fix":
             continue
         if port.password is None or len(port.password) > 10 or not port.password.isascii():
             raise ServerError(f"{key}.password: {port.protocol} needs one, of at most 10 ASCII characters")
-        if port.dialect != "standard" or port.reset_on_logon:
-            raise ServerError(f"{key}: dialect and reset_on_logon are for FIX ports")
+        if port.dialect != "standard" or port.reset_on_logon or port.drop_copy:
+            raise ServerError(f"{key}: dialect, reset_on_logon and drop_copy are for FIX ports")
     _check_unique("ports", (f"{port.protocol} user {port.user}" for port in config.ports))
 
 

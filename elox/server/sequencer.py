@@ -9,15 +9,16 @@ from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
-from elox.engine.commands import AnyCommand, PassTime
+from elox.engine.commands import AnyCommand, PassTime, Start
 from elox.engine.engine import Engine
-from elox.engine.events import AnyEvent, Report
+from elox.engine.events import AnyEvent, Report, Started
 from elox.engine.reasons import CommandError
 from elox.engine.units import NEVER
 from elox.gateways.stream import Archive, Stream
 from elox.gateways.venue import E
 from elox.server.clock import MarketClock
 from elox.server.journal import Journal
+from elox.server.quotes import QuotePlayer
 from elox.server.records import Batch, Sent
 
 
@@ -28,6 +29,7 @@ class Sequencer:
         self.engine = Engine()
         self.clock = clock
         self.archive = archive
+        self.quotes = QuotePlayer([])
         self.recovering = False
         self.streams: dict[str, Stream] = {}
         self.counters: dict[str, int] = {}
@@ -35,8 +37,9 @@ class Sequencer:
         self._on_failure = on_failure
         self._stopped = False
         self._loop = asyncio.get_running_loop()
-        self._ports: dict[str, Callable[[Any], None]] = {}
+        self._ports: dict[str, list[Callable[[Any], None]]] = {}
         self._subscribers: defaultdict[type, list[Callable[[Any], None]]] = defaultdict(list)
+        self._subscribers[Started].append(lambda _: self._ports.clear())
         self._timer: asyncio.TimerHandle | None = None
         self._timer_deadline = NEVER
         # The batch under way.
@@ -52,16 +55,15 @@ class Sequencer:
         if not self._open:
             self._begin()
         try:
-            events = self.engine.apply(command, self._now)
-            self._batch.entries.append((self._now, command, events))
-            self._dispatch(events)
+            if self._next_deadline() <= self._now and not isinstance(command, Start):
+                self._catch_up()
+            return self._apply(command, self._now)
         except CommandError:
             raise
         except Exception as error:
             # A broken invariant: the state can no longer be trusted, so none of this batch may be recorded.
             self._fail(error)
             return []
-        return events
 
     def set_clock(self, time: int) -> None:
         self.clock.set(time)
@@ -77,7 +79,7 @@ class Sequencer:
         self._subscribers[kind].append(handler)
 
     def attach(self, port: str, handler: Callable[[Any], None]) -> None:
-        self._ports[port] = handler
+        self._ports.setdefault(port, []).append(handler)
 
     def stream(self, name: str) -> Stream:
         if name not in self.streams:
@@ -116,7 +118,7 @@ class Sequencer:
             self._fail(error)
             return
         self._open = False
-        if self.engine.next_deadline != self._timer_deadline:
+        if self._next_deadline() != self._timer_deadline:
             self._arm_timer()
 
     def recover(self, batch: Batch) -> None:
@@ -143,13 +145,31 @@ class Sequencer:
 
     def _begin(self) -> None:
         self._open = True
-        self._now = self.clock.now()
+        self._now = max(self.clock.now(), self._now)
         self._loop.call_soon(self.commit)
+
+    def _next_deadline(self) -> int:
+        return min(self.engine.next_deadline, self.quotes.next_time)
+
+    def _catch_up(self) -> None:
+        """Quotes from a file and the engine's own deadlines, each at its time."""
+        while self.quotes.next_time <= self._now:
+            time = max(self.quotes.next_time, self.engine.market.now)
+            self._apply(self.quotes.take(), time)
+        if self.engine.next_deadline <= self._now:
+            self._apply(PassTime(), self._now)
+
+    def _apply(self, command: AnyCommand, time: int) -> list[AnyEvent]:
+        events = self.engine.apply(command, time)
+        self._batch.entries.append((time, command, events))
+        self._dispatch(events)
+        return events
 
     def _dispatch(self, events: list[AnyEvent]) -> None:
         for event in events:
-            if isinstance(event, Report) and (handler := self._ports.get(event.port)) is not None:
-                handler(event)
+            if isinstance(event, Report):
+                for handler in self._ports.get(event.port, ()):
+                    handler(event)
             for subscriber in self._subscribers[type(event)]:
                 subscriber(event)
 
@@ -173,7 +193,7 @@ class Sequencer:
     def _arm_timer(self) -> None:
         if self._timer is not None:
             self._timer.cancel()
-        self._timer_deadline = self.engine.next_deadline
+        self._timer_deadline = self._next_deadline()
         delay = None if self._timer_deadline == NEVER else self.clock.seconds_until(self._timer_deadline)
         # At most a minute, because a machine that sleeps stops the loop's timers and not the wall clock.
         self._timer = None if delay is None else self._loop.call_later(min(delay, 60), self._on_timer)
@@ -182,7 +202,7 @@ class Sequencer:
         self._timer_deadline = -1
         if not self._open:
             self._begin()
-        if self.engine.next_deadline <= self._now:
+        if self._next_deadline() <= self._now:
             self.submit(PassTime())
 
     def _fail(self, error: Exception) -> None:

@@ -46,7 +46,7 @@ def convert(raw: object, kind: type[T]) -> T:
 
 
 def suggestion(word: str, known: list[str]) -> str:
-    close = get_close_matches(word.lower(), known, 1)
+    close = get_close_matches(word, known, 1) or get_close_matches(word.lower(), known, 1)
     return f"did you mean {close[0]!r}?" if close else f"expected one of {', '.join(known)}"
 
 

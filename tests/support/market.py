@@ -68,6 +68,9 @@ class Market:
         self.apply(command)
         return token
 
+    def away(self, bid, ask, size=100, symbol="AAPL"):
+        return self.apply(commands.SetAwayQuote(symbol, cents(bid), size, cents(ask), size))
+
     def cancel(self, token, to=0):
         return self.apply(commands.CancelOrder(self.entered[token].port, token, to))
 
@@ -125,11 +128,11 @@ class Market:
 
 def describe(part):
     """Token, shares, ranked price, and how it is shown."""
-    if part.shown_price == part.level.price:
+    if part.shown == part.level.price:
         how = "elo" if part.tier == ELO else "shown"
     else:
-        how = f"shown at {format_price(part.shown_price)}" if part.shown_price else "hidden"
-    return part.order.token, part.shares, format_price(part.level.price), how
+        how = f"shown at {format_price(abs(part.shown))}" if part.shown else "hidden"
+    return part.order.token, part.shares, format_price(abs(part.level.price)), how
 
 
 def instructions(elo=False, hidden=False, ioc=False, **terms):

@@ -27,7 +27,11 @@ async def test_the_book_is_in_rank_order(venue):
 
 async def test_the_manual_clock_moves_only_when_told(venue):
     client = await venue.ouch()
-    assert await venue.post("/v1/clock", {"advance_ms": 500}) == {"mode": "manual", "now": "2017-08-01T10:00:00.500000"}
+    assert await venue.post("/v1/clock", {"advance_ms": 500}) == {
+        "mode": "manual",
+        "now": "2017-08-01T10:00:00.500000",
+        "phase": "market hours",
+    }
     client.enter("buy", 100, "AAPL", "11.00")
     assert (await client.receive()).timestamp == TEN_O_CLOCK + 500_000_000
     assert (await venue.post("/v1/clock", {"to": "2017-08-01T15:00:00Z"}))["now"] == "2017-08-01T11:00:00"

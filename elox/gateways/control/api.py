@@ -10,8 +10,7 @@ import msgspec
 from aiohttp import web
 
 from elox.engine.reasons import CommandError
-from elox.gateways.control import market_calls, member_calls, venue_calls  # noqa: F401 (they declare the calls)
-from elox.gateways.control.context import CALLS, ApiError, Call, Context
+from elox.gateways.control.context import ApiError, Call, Context, all_calls
 
 
 def _json(value: object, status: int = 200) -> web.Response:
@@ -22,7 +21,7 @@ class ControlServer:
     def __init__(self, context: Context) -> None:
         self._context = context
         app = web.Application(middlewares=[self._errors], client_max_size=context.hub.limits.request_bytes)
-        for call in CALLS:
+        for call in all_calls():
             app.router.add_route(call.method, call.path, self._handler(call))
         self._runner = web.AppRunner(app, access_log=None, shutdown_timeout=0.2)
 

@@ -1,12 +1,16 @@
 """What the control calls are handed, and how they are declared."""
 
+import pkgutil
 from collections.abc import Callable
 from dataclasses import dataclass
+from importlib import import_module
 from typing import Any, Protocol, TypeVar, get_type_hints
 
-from elox.engine.market import Market, Member, Symbol
+from elox.engine.market import Market, Member
+from elox.engine.symbol import Symbol
 from elox.gateways.connection import Hub
 from elox.gateways.feed.encoder import ItchEncoder
+from elox.gateways.history import ShortLifeLog, TradeLog
 
 
 class ApiError(Exception):
@@ -25,6 +29,8 @@ class Clock(Protocol):
 class Context:
     hub: Hub
     itch: ItchEncoder
+    trades: TradeLog
+    short_lives: ShortLifeLog
     clock: Clock
     move_clock: Callable[[int], None]
     reset: Callable[[], None]
@@ -62,14 +68,22 @@ class Call:
         return {name: kind for name, kind in hints.items() if name != "context"}
 
 
-CALLS: list[Call] = []
+_CALLS: list[Call] = []
 
 Handler = TypeVar("Handler", bound=Callable[..., Any])
 
 
 def call(method: str, path: str) -> Callable[[Handler], Handler]:
     def declare(handler: Handler) -> Handler:
-        CALLS.append(Call(method, path, handler))
+        _CALLS.append(Call(method, path, handler))
         return handler
 
     return declare
+
+
+def all_calls() -> list[Call]:
+    """Those of every `*_calls` module in this package."""
+    for module in pkgutil.iter_modules(import_module(__package__).__path__):
+        if module.name.endswith("_calls"):
+            import_module(f"{__package__}.{module.name}")
+    return sorted(_CALLS, key=lambda declared: declared.path)

@@ -1,14 +1,16 @@
 """Control calls about symbols and their books."""
 
 from decimal import Decimal
+from typing import Annotated
 
-from msgspec import Struct
+from msgspec import Meta, Struct
 from msgspec.structs import replace
 
-from elox.engine.book import ELO, BookSide
-from elox.engine.commands import ListSymbol
-from elox.engine.market import Symbol
+from elox.engine.book import ELO, NON_DISPLAYED, BookSide
+from elox.engine.commands import Halt, ListSymbol, Resume
+from elox.engine.events import TradingState
 from elox.engine.settings import SymbolSpec
+from elox.engine.symbol import Symbol
 from elox.gateways.control.context import Context, call
 from elox.gateways.control.values import Body, price_or_none, read_price
 from elox.protocols.prices import format_price
@@ -32,11 +34,24 @@ class SymbolState(Struct):
     elo: bool
     previous_close: str | None
     round_lot: int
+    state: TradingState
+    last_sale: str | None
+    short_sale_restricted: bool
+    lower_band: str | None
+    upper_band: str | None
 
 
 class SymbolChange(Body):
     elo: bool | None = None
     previous_close: Decimal | None = None
+
+
+class HaltReason(Body):
+    reason: Annotated[str, Meta(pattern=r"^[A-Z0-9]{1,4}\Z")] = "T1"
+
+
+class Resumption(Body):
+    cross: bool = True
 
 
 @call("GET", "/v1/books/{symbol}")
@@ -65,12 +80,38 @@ def list_symbol(context: Context, symbol: str, body: SymbolChange) -> SymbolStat
     return _state(context.symbol(symbol))
 
 
+@call("POST", "/v1/symbols/{symbol}/halt")
+def halt(context: Context, symbol: str, body: HaltReason) -> SymbolState:
+    """Halt trading. `reason` is the feed's code for it."""
+    context.hub.venue.submit(Halt(context.symbol(symbol).name, body.reason))
+    return _state(context.symbol(symbol))
+
+
+@call("POST", "/v1/symbols/{symbol}/resume")
+def resume(context: Context, symbol: str, body: Resumption) -> SymbolState:
+    """Start the quoting period that ends in the halt cross. With `cross` false, trading resumes at once."""
+    context.hub.venue.submit(Resume(context.symbol(symbol).name, body.cross))
+    return _state(context.symbol(symbol))
+
+
 def _state(symbol: Symbol) -> SymbolState:
-    return SymbolState(symbol.name, symbol.spec.elo, price_or_none(symbol.spec.previous_close), symbol.spec.round_lot)
+    return SymbolState(
+        symbol.name,
+        symbol.elo,
+        price_or_none(symbol.previous_close),
+        symbol.spec.round_lot,
+        symbol.state,
+        price_or_none(symbol.last_sale),
+        symbol.short_sale_state != 0,
+        price_or_none(symbol.asks.band),
+        price_or_none(symbol.bids.band),
+    )
 
 
 def _entries(side: BookSide) -> list[BookEntry]:
     return [
-        BookEntry(part.ref, format_price(part.level.price), part.shares, part.shown_price > 0, part.tier == ELO)
+        BookEntry(
+            part.ref, format_price(abs(part.level.price)), part.shares, part.tier != NON_DISPLAYED, part.tier == ELO
+        )
         for part in side.ranked()
     ]

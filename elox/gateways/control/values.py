@@ -5,6 +5,7 @@ from decimal import Decimal
 from msgspec import Struct
 
 from elox.engine.eastern import to_eastern
+from elox.engine.units import unsigned
 from elox.gateways.control.context import ApiError
 from elox.protocols.prices import format_price, parse_price
 
@@ -28,7 +29,9 @@ def read_price(value: Decimal, name: str) -> int:
 
 
 def price_or_none(price: int | None) -> str | None:
-    return format_price(price) if price else None
+    """Takes the engine's signed prices too."""
+    value = unsigned(price or 0)
+    return None if value is None else format_price(value)
 
 
 def eastern(time: int) -> str:

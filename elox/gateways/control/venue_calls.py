@@ -6,6 +6,7 @@ from typing import Annotated, Final
 from msgspec import Meta, Struct
 
 from elox.engine.eastern import to_time
+from elox.engine.market import PHASE_NAMES
 from elox.engine.units import MILLISECOND
 from elox.gateways.control.context import ApiError, Context, call
 from elox.gateways.control.values import Body, Done, eastern
@@ -20,6 +21,7 @@ class Health(Struct):
 class ClockState(Struct):
     mode: str
     now: str
+    phase: str
 
 
 class ClockMove(Body):
@@ -61,7 +63,7 @@ def venue(context: Context) -> Venue:
 @call("GET", "/v1/clock")
 def clock(context: Context) -> ClockState:
     """The market time, US Eastern."""
-    return ClockState(context.clock.mode, eastern(context.clock.now()))
+    return ClockState(context.clock.mode, eastern(context.clock.now()), PHASE_NAMES[context.market.phase])
 
 
 @call("POST", "/v1/clock")

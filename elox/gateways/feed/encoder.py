@@ -7,6 +7,7 @@ from typing import Final
 from elox.engine import events
 from elox.engine.eastern import SinceMidnight
 from elox.engine.events import SystemEventCode, TradingState
+from elox.engine.terms import Cross
 from elox.gateways.venue import Venue
 from elox.protocols import binaryfile, itch
 
@@ -24,6 +25,7 @@ _STATES: Final = {
     TradingState.PAUSED: "P",
     TradingState.QUOTING: "Q",
 }
+_CROSSES: Final = {Cross.OPENING: "O", Cross.CLOSING: "C", Cross.HALT: "H"}
 
 
 def _packer(type_byte: bytes) -> tuple[Callable[..., bytes], bytes]:
@@ -43,6 +45,7 @@ class ItchEncoder:
         self.session = ""
         self.stream = venue.stream("")
         self.locates: dict[str, int] = {}
+        self.system_events: list[events.SystemEvent] = []  # The session's so far, for snapshots.
         self.on_new_session: list[Callable[[], None]] = []
         self._venue = venue
         self._since_midnight = SinceMidnight()
@@ -57,6 +60,11 @@ class ItchEncoder:
             events.ShownReduced,
             events.ShownReplaced,
             events.HiddenTrade,
+            events.CrossTrade,
+            events.Imbalance,
+            events.BrokenTrade,
+            events.ShortSaleState,
+            events.ReopeningCollar,
         ):
             venue.subscribe(kind, self._on_other)
 
@@ -65,6 +73,7 @@ class ItchEncoder:
         self.session = session
         self.stream = self._venue.stream(f"itch/{session}")
         self.locates = {}
+        self.system_events = []
         for callback in self.on_new_session:
             callback()
 
@@ -96,6 +105,8 @@ class ItchEncoder:
     def _on_other(self, event: events.Event) -> None:
         if isinstance(event, events.Listed):
             self.locates[event.symbol.name] = event.locate
+        elif isinstance(event, events.SystemEvent):
+            self.system_events.append(event)
         self.stream.append(self.frame(event))
 
     def frame(self, event: events.Event) -> bytes:
@@ -109,7 +120,8 @@ class ItchEncoder:
                 return itch.SystemEvent(0, 0, time, _SYSTEM_EVENTS[event.code])
             case events.Listed(_, locate, spec):
                 flags = ("N", "C", "Z", "P", "N", "N", str(spec.tier), "N")
-                return itch.StockDirectory(locate, 0, time, spec.name, "Q", "N", spec.round_lot, *flags, 0, "N")
+                listing = ("Q", "N") if spec.nasdaq_listed else ("N", " ")
+                return itch.StockDirectory(locate, 0, time, spec.name, *listing, spec.round_lot, *flags, 0, "N")
             case events.TradingAction(_, symbol, state, reason):
                 return itch.TradingAction(locates[symbol], 0, time, symbol, _STATES[state], " ", reason)
             case events.ShownExecuted(_, symbol, ref, shares, match, price, _, printable):
@@ -121,4 +133,26 @@ class ItchEncoder:
                 return itch.OrderReplace(locates[symbol], 0, time, ref, new_ref, shares, price)
             case events.HiddenTrade(_, symbol, shares, price, match):
                 return itch.Trade(locates[symbol], 0, time, 0, "B", shares, symbol, price, match)
+            case events.CrossTrade(_, symbol, cross, shares, price, match):
+                return itch.CrossTrade(locates[symbol], 0, time, shares, symbol, price, match, _CROSSES[cross])
+            case events.Imbalance(_, symbol, cross, paired, excess, far, near, reference):
+                direction = "B" if excess > 0 else "S" if excess < 0 else "N" if paired else "O"
+                prices = (far, near, reference, _CROSSES[cross], _variation(near, reference))
+                return itch.Imbalance(locates[symbol], 0, time, paired, abs(excess), direction, symbol, *prices)
+            case events.BrokenTrade(_, symbol, match):
+                return itch.BrokenTrade(locates[symbol], 0, time, match)
+            case events.ShortSaleState(_, symbol, state):
+                return itch.RegSho(locates[symbol], 0, time, symbol, str(state))
+            case events.ReopeningCollar(_, symbol, reference, lower, upper, extensions):
+                return itch.LuldCollar(
+                    locates[symbol], 0, time, symbol, reference, min(upper, 2**32 - 1), lower, extensions
+                )
         raise TypeError(f"{event} is not market data")
+
+
+def _variation(near: int, reference: int) -> str:
+    """NOII-2: how far the Near Price is from the Reference Price."""
+    if not (near and reference):
+        return " "
+    percent = abs(near - reference) * 100 // reference
+    return "L123456789"[percent] if percent < 10 else "ABC"[min(percent // 10, 3) - 1]

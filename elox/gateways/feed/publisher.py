@@ -17,7 +17,7 @@ log = structlog.get_logger()
 
 _NO_MULTICAST = (
     "there is no multicast route here. Set feed.interface to an interface that has one, "
-    "or put a unicast address in feed.destinations"
+    "put a unicast address in feed.destinations, or take the feed over TCP from listen.itch"
 )
 
 

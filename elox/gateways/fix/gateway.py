@@ -6,6 +6,7 @@ from elox.engine.reasons import CancelReason
 from elox.engine.settings import PortSpec, port_name
 from elox.gateways.connection import Connection, Hub
 from elox.gateways.fix.port import FixPort
+from elox.gateways.fix.reporter import Reporter
 from elox.gateways.logins import Logins
 from elox.protocols.fix.dictionary import VERSIONS, spoken
 from elox.protocols.fix.framing import FixMessage, Framer, Garbled, frame, join
@@ -19,39 +20,54 @@ class FixGateway:
         self.logins = logins
         self.comp_id = comp_id
         self.ports: dict[str, FixPort] = {}
+        self.reporters: dict[str, Reporter] = {}
         self.connections: dict[str, FixConnection] = {}
         self.session = ""
         hub.venue.subscribe(Started, self._on_started)
         hub.venue.subscribe(SessionStarted, self._on_session)
         hub.venue.subscribe(PortOpened, self._on_port)
 
-    def connection(self) -> "FixConnection":
-        return FixConnection(self)
+    def add_port(self, spec: PortSpec) -> None:
+        """Any port, since a drop copy follows its member's OUCH orders too."""
+        if spec.protocol == "fix":
+            port = FixPort(self.hub, spec, self.logins.settings("fix", spec.user), self.comp_id, self.session)
+            self.ports[spec.name] = port
+            self._follow(port.reporter)
+        for copy in [port for port in self.ports.values() if port.spec.drop_copy]:
+            for other in self.hub.venue.engine.market.ports.values():
+                if other.spec.member == copy.spec.member and other.spec.protocol.startswith(("fix", "ouch")):
+                    self._copy(other.spec, copy)
 
-    def add_port(self, spec: PortSpec) -> FixPort:
-        port = FixPort(self.hub, spec, self.logins.settings("fix", spec.user), self.comp_id, self.session)
-        self.ports[spec.name] = port
-        self.hub.venue.attach(spec.name, port.report)
-        return port
+    def _copy(self, spec: PortSpec, copy: FixPort) -> None:
+        if spec.name not in self.reporters and spec.protocol != "fix":
+            self._follow(Reporter(self.hub.venue, spec, self.session, None))
+        if spec.name in self.reporters and copy not in self.reporters[spec.name].audience:
+            self.reporters[spec.name].audience.append(copy)
+
+    def _follow(self, reporter: Reporter) -> None:
+        self.reporters[reporter.spec.name] = reporter
+        self.hub.venue.attach(reporter.spec.name, reporter.report)
 
     def _on_started(self, event: Started) -> None:
         for connection in self.connections.values():
             connection.end("The exchange was reset")
         for port in self.ports.values():
             port.store.reset()
-            self.hub.venue.drop_stream(port.orders.finished.name)
+        for reporter in self.reporters.values():
+            self.hub.venue.drop_stream(reporter.orders.finished.name)
         self.connections.clear()
         self.ports.clear()
+        self.reporters.clear()
 
     def _on_session(self, event: SessionStarted) -> None:
         self.session = event.session
-        for port in self.ports.values():
-            port.start_day(event.session)
+        for reporter in self.reporters.values():
+            reporter.start_day(event.session)
 
     def _on_port(self, event: PortOpened) -> None:
         if event.port.name in self.ports:
             self.ports[event.port.name].spec = event.port
-        elif event.port.protocol == "fix":
+        else:
             self.add_port(event.port)
 
 

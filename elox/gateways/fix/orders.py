@@ -1,6 +1,7 @@
 """What FIX reports need to know of a port's orders, live and finished."""
 
 from msgspec import Struct, msgpack
+from msgspec.structs import replace
 
 from elox.gateways.names import UsedNames
 from elox.gateways.venue import Venue
@@ -8,7 +9,7 @@ from elox.protocols import binaryfile
 
 
 class FixOrder(Struct, array_like=True, gc=False):
-    order_id: int  # The same through every replace. 0: it was rejected.
+    order_id: int  # The same through every replace.
     cl_ord_id: str
     symbol: str
     side: str
@@ -19,6 +20,7 @@ class FixOrder(Struct, array_like=True, gc=False):
     status: str = "0"
     filled: int = 0
     notional: int = 0
+    replaced_by: str = ""
 
 
 _decode = msgpack.Decoder(FixOrder).decode
@@ -36,10 +38,18 @@ class FixOrders:
         return cl_ord_id in self.live or self.used.get(cl_ord_id) is not None
 
     def find(self, cl_ord_id: str) -> FixOrder | None:
-        order = self.live.get(cl_ord_id)
-        if order is None and (number := self.used.get(cl_ord_id)):
-            return _decode(self.finished.read(number, 1)[0][2:])
+        """By any ClOrdID of its chain."""
+        while (order := self.live.get(cl_ord_id)) is None and (number := self.used.get(cl_ord_id)):
+            order = _decode(self.finished.read(number, 1)[0][2:])
+            if not order.replaced_by:
+                break
+            cl_ord_id = order.replaced_by
         return order
+
+    def rename(self, order: FixOrder, cl_ord_id: str) -> None:
+        self.finish(replace(order, replaced_by=cl_ord_id, memo=b""))
+        order.cl_ord_id = cl_ord_id
+        self.live[cl_ord_id] = order
 
     def finish(self, order: FixOrder, request: str = "") -> None:
         self.live.pop(order.cl_ord_id, None)

@@ -3,6 +3,8 @@
 from functools import lru_cache
 from typing import Final
 
+from msgspec import Struct
+
 from elox.engine.reasons import CancelReason, Liquidity, Refusal, RejectReason
 from elox.engine.units import DOLLAR, MILLISECOND
 from elox.gateways import letters
@@ -59,6 +61,22 @@ _LAST_LIQUIDITY: Final = {
 _price: Final = lru_cache(maxsize=4096)(format_price)
 
 
+class Details(Struct, gc=False):
+    """What one execution report says, besides where its order stands."""
+
+    exec_id: str
+    time: int
+    request: str = ""  # The cancel that it answers.
+    previous: str = ""
+    shares: int = 0
+    price: int = 0
+    liquidity: Liquidity | None = None
+    reason: CancelReason | None = None
+    detail: str = ""
+    breaks: str = ""
+    status_request: str = ""
+
+
 class Reports:
     """Tags go out in ascending order."""
 
@@ -68,30 +86,23 @@ class Reports:
         self._stock_tifs = standard(begin_string).fields[59].values
         self._echo = lru_cache(maxsize=256)(self._make_echo)
 
-    def execution(
-        self,
-        order: FixOrder,
-        exec_type: str,
-        exec_id: str,
-        time: int,
-        *,
-        request: str = "",
-        previous: str = "",
-        shares: int = 0,
-        price: int = 0,
-        liquidity: Liquidity | None = None,
-        text: str = "",
-        extra: str = "",
-        corrects: str = "",
-    ) -> str:
-        """`exec_type` is FIX 4.4's. `request` is the cancel being answered. `extra` holds tags from 152 to 850."""
+    def execution(self, order: FixOrder, exec_type: str, details: Details) -> str:
+        """`exec_type` is FIX 4.4's."""
+        request, shares, liquidity = details.request, details.shares, details.liquidity
         account, ord_type, tif, broker, venue_tags = self._echo(order.memo)
         status = order.status
-        transaction = f"19={corrects}\x01" if corrects else ""
-        last = f"31={_price(price)}\x0132={shares}\x01" if shares else "31=0\x0132=0\x01" if self.is_42 else ""
+        if self.inet and status == "C":  # INET FIX reports an expiry as a cancel.
+            status, exec_type = "4", "4" if exec_type == "C" else exec_type
+        transaction = f"19={details.breaks}\x01" if details.breaks else ""
+        last = f"31={_price(details.price)}\x0132={shares}\x01" if shares else "31=0\x0132=0\x01" if self.is_42 else ""
+        extra = (
+            "378=5\x01" if exec_type == "D" else f"790={details.status_request}\x01" if details.status_request else ""
+        )
         if self.is_42:
             transaction += "20=3\x01" if exec_type == "I" else "20=1\x01" if exec_type == "H" else "20=0\x01"
-            if exec_type in "FIH":
+            if exec_type == "F":
+                exec_type = "1" if order.open else "2"
+            elif exec_type in "IH":
                 exec_type = status
             elif exec_type == "5" and status == "0":
                 status = "5"
@@ -100,16 +111,16 @@ class Reports:
                 extra += f"851={_LAST_LIQUIDITY[liquidity]}\x01"
             if self.inet:
                 extra += f"9882={_INET_LIQUIDITY[liquidity]}\x01"
-        previous = order.cl_ord_id if request else previous
+        previous = order.cl_ord_id if request else details.previous
         previous = f"41={previous}\x01" if previous else ""
         limit = "" if order.limit is None else f"44={_price(order.limit)}\x01"
-        text = f"58={text}\x01" if text else ""
+        text = "" if details.reason is None else join([(58, self._cancel_text(details.reason, details.detail))])
         return (
-            f"{account}6={_average(order)}\x0111={request or order.cl_ord_id}\x0114={order.filled}\x0117={exec_id}\x01"
-            f"{transaction}{last}37={order.order_id or 'NONE'}\x0138={order.quantity}\x0139={status}\x01{ord_type}"
+            f"{account}6={_average(order)}\x0111={request or order.cl_ord_id}\x0114={order.filled}\x0117={details.exec_id}\x01"
+            f"{transaction}{last}37={order.order_id}\x0138={order.quantity}\x0139={status}\x01{ord_type}"
             f"{previous}{limit}54={order.side}\x0155={order.symbol}\x01{text}{tif}"
-            f"60={format_time(time // MILLISECOND)}\x01{broker}150={exec_type}\x01151={order.open}\x01"
-            f"{extra}{venue_tags}"
+            f"60={format_time(details.time // MILLISECOND)}\x01{broker}150={exec_type}\x01"
+            f"151={order.open}\x01{extra}{venue_tags}"
         )
 
     def rejection(
@@ -141,16 +152,20 @@ class Reports:
     def cancel_reject(
         self, order: FixOrder | None, request: str, previous: str, refusal: Refusal, is_replace: bool, time: int
     ) -> str:
-        if order is None or not order.order_id:
+        if order is None:
             code = 1
-        elif not order.open or refusal.reason is RejectReason.CUT_OFF or self.inet:
+        elif order.open and order.cl_ord_id != previous and not self.inet:
+            code = 2
+        elif order.status == "6" and not self.inet:
+            code = 3
+        elif not order.open or refusal.reason in (RejectReason.CUT_OFF, RejectReason.ALREADY_ASKED) or self.inet:
             code = 0
         else:
             code = 6 if refusal.reason is RejectReason.DUPLICATE and not self.is_42 else 2
         return join(
             [
                 (11, request),
-                (37, order.order_id if order and order.order_id else "Unknown" if self.inet else "NONE"),
+                (37, order.order_id if order else "Unknown" if self.inet else "NONE"),
                 (39, order.status if order else 8),
                 (41, previous),
                 (58, self._why(refusal)),
@@ -160,10 +175,17 @@ class Reports:
             ]
         )
 
-    def cancel_text(self, reason: CancelReason) -> str:
+    def _cancel_text(self, reason: CancelReason, detail: str) -> str:
         if self.inet:
             return "q" if reason is CancelReason.ODD_LOT else letters.CANCEL[reason]
-        return "" if reason is CancelReason.USER else reason.replace("_", " ")
+        return detail if reason is CancelReason.USER else ": ".join(filter(None, (reason.replace("_", " "), detail)))
+
+    def mass_cancel(self, tags: dict[int, str], report_id: str, affected: int, refused: int | None) -> str:
+        echoed = [(tag, tags.get(tag, "")) for tag in (54, 55, 530)]
+        outcome: list[tuple[int, object]] = [(531, tags[530]), (533, affected)]
+        return join(
+            [(11, tags[11]), (37, report_id), *echoed, *(outcome if refused is None else [(531, 0), (532, refused)])]
+        )
 
     def _why(self, refusal: Refusal) -> str:
         if not self.inet:
@@ -172,7 +194,7 @@ class Reports:
         return f"{letter} {describe(refusal)}"[:128] if refusal.reason in _INET_NAMED else letter
 
     def _make_echo(self, sent: bytes) -> tuple[str, str, str, str, str]:
-        tags = memo.read(sent)
+        tags = memo.read(sent) if sent else {40: "2"}  # A drop copy of an OUCH order has no tags of its own.
         tif = tags.get(59, "")
         customer = tags.get(20006, "N")
         return (

@@ -1,13 +1,15 @@
-"""A FIX port's orders, cancels and replaces as commands."""
+"""A FIX port's requests as commands."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final
 
 from elox.engine import commands
-from elox.engine.reasons import RejectReason
+from elox.engine.events import Canceled
+from elox.engine.reasons import CancelReason, Refusal, RejectReason
 from elox.engine.terms import Side
 from elox.gateways.fix import memo, terms
+from elox.gateways.fix.reports import Details
 from elox.gateways.refusals import UntranslatableError, look_up
 from elox.protocols.fix.framing import FixMessage
 
@@ -17,19 +19,26 @@ if TYPE_CHECKING:
 _MAX_CL_ORD_ID: Final = 64
 _MAX_ACCOUNT: Final = 128
 _CONDITIONALLY_REQUIRED: Final = 5
+_BY_SYMBOL: Final = "1"
+_ALL_ORDERS: Final = "7"
 
 
 class Requests:
     def __init__(self, port: FixPort) -> None:
-        self.message_types = frozenset("DFG")
         self._port = port
         self._inet = port.login.dialect == "inet"
+        self.message_types = frozenset("" if port.spec.drop_copy else "DFG" if self._inet else "DFGHq")
 
     def on_message(self, message: FixMessage) -> None:
         fields = message.fields
-        repeated = self._port.orders.is_used(fields[11])
+        if message.msg_type == "H":
+            self._status(fields)
+            return
+        repeated = self._port.reporter.orders.is_used(fields[11])
         if repeated and (fields.get(97) == "Y" or fields.get(43) == "Y" or (self._inet and message.msg_type == "D")):
             self._port.hub.complain("message ignored", self._port.name, f"ClOrdID {fields[11]!a} has already come")
+        elif message.msg_type == "q":
+            self._mass_cancel(fields)
         elif message.msg_type == "F":
             self._change(fields, repeated, is_replace=False)
         elif missing := _missing_tag(fields):
@@ -64,7 +73,7 @@ class Requests:
     def _change(self, fields: dict[int, str], repeated: bool, *, is_replace: bool) -> None:
         port = self._port
         request, token = fields[11], fields[41]
-        order = port.orders.live.get(token)
+        order = port.reporter.orders.live.get(token)
         command: commands.AnyCommand
         try:
             if order is None:
@@ -77,14 +86,41 @@ class Requests:
                 tags = terms.carry_over(memo.read(order.memo), fields)
                 size = terms.shares(fields[38], 38)
                 limit, instructions = terms.order_terms(tags, fields, terms.SIDES[order.side], size, self._inet)
+                # The engine's total also counts what self-match prevention or a break took, which FIX's has dropped.
+                size += port.venue.engine.market.ports[port.name].orders[token].spent - order.filled if size else 0
                 command = commands.ReplaceOrder(
                     port.name, token, request, size, limit, instructions, True, False, memo.for_order(tags)
                 )
             else:
-                command = commands.CancelOrder(port.name, token, 0, request)
+                command = commands.CancelOrder(port.name, token, 0, request, may_pend=False)
         except UntranslatableError as error:
             command = commands.RefuseChange(port.name, token, request, error.refusal, is_replace)
         port.venue.submit(command)
+
+    def _status(self, fields: dict[int, str]) -> None:
+        port = self._port
+        port.venue.submit(commands.PassTime())
+        order, now = port.reporter.orders.find(fields[11]), port.venue.engine.market.now
+        if order is None:
+            refusal = Refusal(RejectReason.UNKNOWN_ORDER, "", f"ClOrdID {fields[11][:64]!a} names no accepted order")
+            port.session.send("8", port.reports.rejection(fields, refusal, "0", now, is_status=True))
+        else:
+            port.session.send(
+                "8", port.reports.execution(order, "I", Details("0", now, status_request=fields.get(790, "")))
+            )
+
+    def _mass_cancel(self, fields: dict[int, str]) -> None:
+        port = self._port
+        symbol = fields.get(55, "") if fields[530] == _BY_SYMBOL else ""
+        refused, affected = None, 0
+        if fields[530] not in (_BY_SYMBOL, _ALL_ORDERS) or fields.get(54, "1") not in terms.SIDES:
+            refused = 0
+        elif fields[530] == _BY_SYMBOL and symbol not in port.venue.engine.market.symbols:
+            refused = 1
+        else:
+            done = port.venue.submit(commands.MassCancel(port.name, symbol, terms.SIDES.get(fields.get(54, ""))))
+            affected = sum(isinstance(e, Canceled) and e.reason is CancelReason.USER for e in done)
+        port.session.send("r", port.reports.mass_cancel(fields, port.reporter.exec_id(), affected, refused))
 
 
 def _missing_tag(fields: dict[int, str]) -> int:

@@ -12,6 +12,7 @@ from elox.engine.terms import (
     Cross,
     Customer,
     Instructions,
+    MinimumBy,
     OrderType,
     Peg,
     Route,
@@ -30,7 +31,29 @@ Fields = Mapping[int, str]
 SIDES: Final = {"1": Side.BUY, "2": Side.SELL, "5": Side.SHORT, "6": Side.SHORT_EXEMPT}
 
 # The tags that the instructions depend on, and those of them that a replace may change.
-TAGS: Final = (18, 40, 47, 59, 76, 109, 110, 111, 126, 211, 388, 389, 528, 7928, 8020, 9140, 9355, 9391, 9396, 20006)
+TAGS: Final = (
+    18,
+    40,
+    47,
+    59,
+    76,
+    109,
+    110,
+    111,
+    126,
+    211,
+    388,
+    389,
+    528,
+    7928,
+    8020,
+    9140,
+    9355,
+    9391,
+    9396,
+    20006,
+    20007,
+)
 _REPLACEABLE: Final = frozenset((18, 111, 211, 388, 389, 8020, 9391, 9396))
 
 _DISPLAYS: Final = {
@@ -128,8 +151,10 @@ def _instructions(values: tuple[str | None, ...], is_buy: bool, inet: bool) -> I
         raise UntranslatableError(reason, f"tag 18 is {tags[18]!a}; expected some of {' '.join(sorted(_EXEC_INSTS))}")
     tif = tags.get(59, "0")
     display_size = shares(tags.get(111, "0"), 111, RejectReason.RESERVE)
+    minimum = shares(tags.get(110, "0"), 110, RejectReason.MINIMUM_QUANTITY)
+    has_minimum = minimum > 0 or "G" in words
     terms = replace(
-        _kind(tags, words, hidden=111 in tags and not display_size),
+        _kind(tags, words, hidden=(111 in tags and not display_size) or has_minimum),
         tif=look_up(_INET_TIMES_IN_FORCE if inet else _TIMES_IN_FORCE, tif, "tag 59", RejectReason.TIME_IN_FORCE),
         expire_time=min(max(parse_time(tags.get(126, "")) or 0, 0), NEVER) if tif == "6" else 0,
         cross=_CROSSES.get(tags.get(9355, tif if tif in "27" else "")),
@@ -137,7 +162,8 @@ def _instructions(values: tuple[str | None, ...], is_buy: bool, inet: bool) -> I
         customer=_CUSTOMERS.get(tags.get(20006, "")),
         sweep=Sweep.ISO if "f" in words else Sweep.TRADE_AT_ISO if "y" in words else None,
         trade_now="B" in words,
-        min_quantity=shares(tags.get(110, "0"), 110, RejectReason.MINIMUM_QUANTITY),
+        min_quantity=minimum,
+        minimum_by={"O": MinimumBy.ONE, "S": MinimumBy.SEVERAL}.get(tags.get(20007, "")),
         display_size=display_size,
         display_range=shares(tags.get(8020, "0"), 8020, RejectReason.RESERVE),
         self_match=_SELF_MATCH.get(tags.get(7928, "")),

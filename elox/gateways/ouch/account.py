@@ -62,6 +62,9 @@ class OuchAccount:
     def send(self, message: bytes) -> None:
         self.stream.append(soup.packet(soup.SEQUENCED_DATA, message))
 
+    def ignored(self, text: str) -> None:
+        self.hub.complain("message ignored", self.name, text)
+
     def live_order(self, token: str) -> Order | None:
         return self.venue.engine.market.ports[self.name].orders.get(token)
 
@@ -86,9 +89,6 @@ class OuchGateway:
         hub.venue.subscribe(SessionStarted, self._on_session)
         hub.venue.subscribe(PortOpened, self._on_port)
         hub.venue.subscribe(SystemEvent, self._on_system_event)
-
-    def connection(self) -> SoupConnection:
-        return SoupConnection(self._hub, self)
 
     def login(self, connection: SoupConnection, user: str, password: str) -> OuchAccount:
         why = self._logins.check(self.protocol, user, password) or self._logins.open_port(self.protocol, user)

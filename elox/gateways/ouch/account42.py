@@ -25,6 +25,7 @@ _SIDE_LETTERS: Final = {side: letter for letter, side in SIDES.items()}
 _SIDE_BYTES: Final = {side: letter.encode() for letter, side in SIDES.items()}
 _CANCEL_BYTES: Final = {reason: letter.encode() for reason, letter in letters.CANCEL.items()}
 _LIQUIDITY_BYTES: Final = {liquidity: letter.encode() for liquidity, letter in letters.LIQUIDITY.items()}
+_WEIGHT_BYTES: Final = {effect: letter.encode() for effect, letter in letters.BBO_WEIGHT.items()}
 
 
 class Ouch42Account(OuchAccount):
@@ -49,7 +50,7 @@ class Ouch42Account(OuchAccount):
         raw_token, raw_side, shares, stock, price = _ENTER(packet)
         token: str = raw_token.decode("latin-1").rstrip(" ")
         if self.used.get(token) is not None:
-            self._ignored(f"Enter Order repeats token {token!a}")
+            self.ignored(f"Enter Order repeats token {token!a}")
             return
         symbol: str = stock.decode("latin-1").rstrip(" ")
         try:
@@ -71,29 +72,26 @@ class Ouch42Account(OuchAccount):
             if message.side in SIDES:
                 self.venue.submit(commands.ModifyOrder(self.name, message.token, SIDES[message.side], message.shares))
             else:
-                self._ignored(f"Modify Order has side {message.side!a}; expected one of B S T E")
-        else:
-            self._ignored("Trade Now is not supported")
+                self.ignored(f"Modify Order has side {message.side!a}; expected one of B S T E")
+        elif isinstance(message, ouch42.TradeNow):
+            self.venue.submit(commands.TradeNow(self.name, message.token))
 
     def _replace(self, message: ouch42.ReplaceOrder) -> None:
         old, new = message.existing_token, message.new_token
         order = self.live_order(old)
         if order is None or self.used.get(new) is not None:
-            self._ignored(f"Replace Order from {old!a} to {new!a}; expected a live order and an unused token")
+            self.ignored(f"Replace Order from {old!a} to {new!a}; expected a live order and an unused token")
             return
         limit = None if message.price == ouch42.MARKET_PRICE else message.price
         try:
             _check_token(new)
-            terms = terms42.replaced(order.instructions, message.tif, message.display, message.iso, message.min_qty)
+            terms = terms42.replaced(order.profile.given, message.tif, message.display, message.iso, message.min_qty)
             if limit is None:
                 terms42.market_limit(terms)
         except UntranslatableError as error:
             self.venue.submit(commands.RefuseChange(self.name, old, new, error.refusal, True, refusal_cancels=True))
         else:
             self.venue.submit(commands.ReplaceOrder(self.name, old, new, message.shares, limit, terms))
-
-    def _ignored(self, text: str) -> None:
-        self.hub.complain("message ignored", self.name, text)
 
     def report(self, event: events.Report) -> None:
         time = self.since_midnight.of(event.time)
@@ -111,17 +109,17 @@ class Ouch42Account(OuchAccount):
                 event.price or ouch42.MARKET_PRICE,
                 tif,
                 event.firm.ljust(4).encode(),
-                display,
+                display if event.shown_price is None else b"Z",
                 event.order_ref,
                 capacity,
                 iso,
                 min_qty,
                 cross,
                 b"L",
-                b" ",
+                _WEIGHT_BYTES[event.quote_effect],
             )
             self.stream.append(packet)
-        elif isinstance(event, events.Canceled):
+        elif isinstance(event, events.Canceled) and event.prevented is None:
             self.stream.append(_CANCELED(b"\x00\x1dSC", time, token, event.decrement, _CANCEL_BYTES[event.reason]))
         elif isinstance(event, events.Executed):
             flag = _LIQUIDITY_BYTES[event.liquidity]
@@ -143,7 +141,7 @@ class Ouch42Account(OuchAccount):
                 event.price or ouch42.MARKET_PRICE,
                 tif,
                 event.firm,
-                display.decode(),
+                display.decode() if event.shown_price is None else "Z",
                 event.order_ref,
                 capacity.decode(),
                 iso.decode(),
@@ -151,13 +149,29 @@ class Ouch42Account(OuchAccount):
                 cross.decode(),
                 "L" if event.open_shares else "D",
                 event.previous_token,
-                " ",
+                letters.BBO_WEIGHT[event.quote_effect],
             )
         if isinstance(event, events.Modified):
             return ouch42.Modified(time, token, _SIDE_LETTERS[event.side], event.open_shares)
         if isinstance(event, events.Rejected):
             self.used.add(token)
             return ouch42.Rejected(time, token, terms42.REJECT_LETTERS.get(event.refusal.reason, "O"))
+        if isinstance(event, events.Canceled) and (trade := event.prevented) is not None:
+            flag = letters.LIQUIDITY[trade.liquidity]
+            return ouch42.AiqCanceled(time, token, event.decrement, "Q", trade.shares, trade.price, flag)
+        if isinstance(event, events.Repriced) and event.order_ref != event.previous_ref:
+            return ouch42.PriorityUpdate(time, token, event.price or 0, letters.display(event), event.order_ref)
+        if isinstance(event, events.CancelPending):
+            return ouch42.CancelPending(time, token)
+        if isinstance(event, events.ChangeRefused) and event.refusal.reason is RejectReason.CUT_OFF:
+            if not event.is_replace:
+                return ouch42.CancelReject(time, token)
+            self.used.add(event.request)
+            return ouch42.Rejected(time, event.request, terms42.REJECT_LETTERS[RejectReason.CUT_OFF])
+        if isinstance(event, events.TradeBroken):
+            return ouch42.BrokenTrade(time, token, event.match, letters.BREAK[event.reason])
+        if isinstance(event, events.TradeNowTaken):
+            return ouch42.TradeNowAccepted(time, token)
         return None
 
 

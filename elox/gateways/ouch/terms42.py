@@ -44,6 +44,7 @@ REJECT_LETTERS: Final = {
     RejectReason.ORDER_TYPE: "D",
     RejectReason.MINIMUM_QUANTITY: "N",
     RejectReason.MIDPOINT_POST_ONLY_PRICE: "W",
+    RejectReason.PEGGING_NOT_ALLOWED: "C",
     RejectReason.CROSS: "R",
     RejectReason.CUT_OFF: "R",
     RejectReason.NO_CLOSING_REFERENCE: "o",

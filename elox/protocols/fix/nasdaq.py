@@ -1,4 +1,4 @@
-"""The tags and values that Nasdaq's INET FIX adds to the standard, with elox's own `20006=E` and `7928`."""
+"""The tags and values that Nasdaq's INET FIX adds to the standard, with elox's own 20006=E, 20007 and 7928."""
 
 from typing import Final
 
@@ -19,9 +19,10 @@ FIELDS: Final = """
 9396 DisplayPegDifference price
 9882 LiquidityFlag char
 20006 CustomerType char R N E
+20007 MinQtyBy char O S
 """
 
-_ORDER: Final = "47 76 109 7928 8020 9140 9355 9391 9392 9396 20006"
+_ORDER: Final = "47 76 109 7928 8020 9140 9355 9391 9392 9396 20006 20007"
 BODIES: Final = {"A": "553 554", "D": _ORDER, "G": _ORDER, "F": "76 109", "8": "76 109 9140 9355 9882 20006"}
 
 # Required by the standard, and not by INET FIX.

@@ -1,0 +1,170 @@
+"""Follows one port's orders, and sends their events as FIX reports to that port and to any drop copies."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Final
+
+from elox.engine import events
+from elox.engine.reasons import CancelReason, Refusal, RejectReason
+from elox.engine.settings import PortSpec
+from elox.gateways.fix.orders import FixOrder, FixOrders
+from elox.gateways.fix.reports import Details
+from elox.gateways.fix.terms import SIDES
+from elox.gateways.venue import Venue
+
+if TYPE_CHECKING:
+    from elox.gateways.fix.port import FixPort
+
+_SIDE_CODES: Final = {side: code for code, side in SIDES.items()}
+
+
+class Reporter:
+    def __init__(self, venue: Venue, spec: PortSpec, session: str, owner: FixPort | None) -> None:
+        """An OUCH port has no FIX `owner`."""
+        self.spec = spec
+        self.orders = FixOrders(venue, spec.name, session)
+        self.audience = [] if owner is None else [owner]
+        self._venue = venue
+        self._owner = owner
+        self._on_behalf_of = f"115={spec.user}\x01"
+
+    def start_day(self, session: str) -> None:
+        """ClOrdIDs may be used again. Sequence numbers go on."""
+        live = self.orders.live
+        self._venue.drop_stream(self.orders.finished.name)
+        self.orders = FixOrders(self._venue, self.spec.name, session)
+        self.orders.live = live
+
+    def exec_id(self) -> str:
+        number = self._venue.counter("fix/exec_id") + 1
+        self._venue.set_counter("fix/exec_id", number)
+        return f"E{number}"
+
+    def report(self, event: events.Report) -> None:
+        if isinstance(event, events.Accepted):
+            side = _SIDE_CODES[event.side]
+            order = FixOrder(
+                event.order_ref,
+                event.token,
+                event.symbol,
+                side,
+                event.shares,
+                event.limit,
+                self._memo(event),
+                event.shares,
+            )
+            self.orders.live[event.token] = order
+            self._send(order, "0", Details(self.exec_id(), event.time))
+        elif self._owner is None and self.orders.find(getattr(event, "previous_token", event.token)) is None:
+            return  # It was entered before its member had a drop copy.
+        elif isinstance(event, events.Executed):
+            self._on_executed(event)
+        elif isinstance(event, events.Canceled):
+            self._on_canceled(event)
+        elif isinstance(event, events.Replaced):
+            self._on_replaced(event)
+        elif isinstance(event, events.Modified):
+            self._on_modified(event)
+        elif isinstance(event, events.CancelPending):
+            order = self.orders.live[event.token]
+            order.status = "6"
+            self._spend(event.request)
+            self._send(order, "6", Details(self.exec_id(), event.time, request=event.request))
+        elif isinstance(event, events.TradeBroken):
+            self._on_broken(event)
+        elif isinstance(event, events.Rejected):
+            self._on_rejected(event)
+        elif isinstance(event, events.ChangeRefused):
+            self._on_change_refused(event)
+
+    def _memo(self, event: events.Accepted | events.Replaced) -> bytes:
+        return b"" if self._owner is None else event.memo
+
+    def _send(self, order: FixOrder, exec_type: str, details: Details) -> None:
+        for port in self.audience:
+            routing = "" if port is self._owner else self._on_behalf_of
+            port.session.send("8", port.reports.execution(order, exec_type, details), routing)
+
+    def _on_executed(self, event: events.Executed) -> None:
+        order = self.orders.live[event.token]
+        order.filled += event.shares
+        order.notional += event.shares * event.price
+        order.open = event.open_shares
+        order.status = "2" if not order.open else "6" if order.status == "6" else "1"
+        exec_id = f"{event.match}-{order.order_id}"
+        self._send(
+            order, "F", Details(exec_id, event.time, shares=event.shares, price=event.price, liquidity=event.liquidity)
+        )
+        if not order.open:
+            self.orders.finish(order)
+
+    def _on_canceled(self, event: events.Canceled) -> None:
+        order = self.orders.live[event.token]
+        order.open = event.open_shares
+        details = Details(self.exec_id(), event.time, request=event.request, reason=event.reason, detail=event.detail)
+        if order.open:
+            order.quantity -= event.decrement
+            self._send(order, "D", details)
+        else:
+            order.status = "C" if event.reason is CancelReason.EXPIRED else "4"
+            self.orders.finish(order, event.request)
+            self._send(order, order.status, details)
+
+    def _on_replaced(self, event: events.Replaced) -> None:
+        order = self.orders.live[event.previous_token]
+        self.orders.rename(order, event.token)
+        order.limit = event.limit
+        order.memo = self._memo(event)
+        self._resize(order, event.open_shares)
+        self._send(order, "5", Details(self.exec_id(), event.time, previous=event.previous_token))
+
+    def _on_modified(self, event: events.Modified) -> None:
+        order = self.orders.live[event.token]
+        order.side = _SIDE_CODES[event.side]
+        self._resize(order, event.open_shares)
+        self._send(order, "5", Details(self.exec_id(), event.time))
+
+    def _resize(self, order: FixOrder, shares: int) -> None:
+        order.open = shares
+        order.quantity = order.filled + shares
+        if not shares:
+            order.status = "2" if order.filled else "4"
+            self.orders.finish(order)
+
+    def _on_broken(self, event: events.TradeBroken) -> None:
+        """The shares do not go back on the book, so a live order's quantity shrinks and a filled one is cancelled."""
+        order = self.orders.find(event.token)
+        if order is None:
+            return
+        order.filled -= event.shares
+        order.notional -= event.shares * event.price
+        if order.open:
+            order.quantity -= event.shares
+            order.status = "0" if order.status == "1" and not order.filled else order.status
+        else:
+            order.status = "4" if order.status == "2" else order.status
+            self.orders.finish(order)
+        fill = f"{event.match}-{order.order_id}"
+        self._send(order, "H", Details(self.exec_id(), event.time, shares=event.shares, price=event.price, breaks=fill))
+
+    def _on_rejected(self, event: events.Rejected) -> None:
+        if (port := self._owner) is not None:
+            self._spend(event.token)
+            port.session.send("8", port.reports.rejection(port.entering, event.refusal, self.exec_id(), event.time))
+
+    def _on_change_refused(self, event: events.ChangeRefused) -> None:
+        port = self._owner
+        if port is None or not event.request:
+            return
+        order = self.orders.find(event.token)
+        refusal = event.refusal
+        if order is not None and refusal.reason is RejectReason.UNKNOWN_ORDER:
+            why = f"{order.cl_ord_id!a} has replaced it" if order.open else "it is no longer live"
+            refusal = Refusal(RejectReason.UNKNOWN_ORDER, "", f"too late for {event.token!a}: {why}")
+        self._spend(event.request)
+        body = port.reports.cancel_reject(order, event.request, event.token, refusal, event.is_replace, event.time)
+        port.session.send("9", body)
+
+    def _spend(self, cl_ord_id: str) -> None:
+        if cl_ord_id and not self.orders.is_used(cl_ord_id):
+            self.orders.used.add(cl_ord_id[:65])

@@ -1,0 +1,229 @@
+"""An OUCH 5.0 account: its messages as commands, and its reports as messages.
+
+An order's token is its UserRefNum in decimal. Its memo is its five letter fields, its ClOrdID and its appendage.
+"""
+
+from bisect import bisect_left
+from typing import Final
+
+from msgspec.structs import replace
+
+from elox.engine import commands, events
+from elox.engine.reasons import CancelReason, RejectReason
+from elox.engine.settings import PortSpec
+from elox.engine.terms import Side, TimeInForce
+from elox.gateways import letters
+from elox.gateways.connection import Hub
+from elox.gateways.ouch import terms50
+from elox.gateways.ouch.account import CAPACITIES, SIDES, OuchAccount
+from elox.gateways.refusals import UntranslatableError, look_up
+from elox.protocols import binaryfile, ouch50
+from elox.protocols.layout import pad, unpad
+from elox.protocols.ouch50 import Tag
+
+_SIDE_LETTERS: Final = {side: letter for letter, side in SIDES.items()}
+_AIQ_LETTERS: Final = {mode: letter for letter, mode in terms50.AIQ_STRATEGIES.items()}
+_KNOWN_TAGS: Final = frozenset(Tag) - {
+    Tag.SECONDARY_ORD_REF_NUM,
+    Tag.BBO_WEIGHT,
+    Tag.DISPLAY_QUANTITY,
+    Tag.DISPLAY_PRICE,
+}
+_LAST_REF: Final = 0xFFFFFFFF
+
+
+class Ouch50Account(OuchAccount):
+    def __init__(self, hub: Hub, spec: PortSpec) -> None:
+        super().__init__(hub, spec)
+        self.memos: dict[str, bytes] = {}  # Of the live orders.
+        self._filled = self.venue.stream("")  # The token and ClOrdID of each fill, for a break to echo.
+        self._replacing = ""  # The ClOrdID of the replace now before the engine.
+
+    @property
+    def last_ref(self) -> int:
+        return self.venue.counter(f"{self.stream.name}/ref")
+
+    def forget_names(self) -> None:
+        self.venue.drop_stream(self._filled.name)
+        self._filled = self.venue.stream(f"{self.stream.name}/filled")
+
+    def receive(self, packet: bytes) -> None:
+        match ouch50.INBOUND.decode(packet[1:]):
+            case ouch50.CancelOrder(ref, qty):
+                self.venue.submit(commands.CancelOrder(self.name, str(ref), qty))
+            case ouch50.ModifyOrder(ref, side, qty) if side in SIDES:
+                self.venue.submit(commands.ModifyOrder(self.name, str(ref), SIDES[side], qty))
+            case ouch50.ModifyOrder(_, side):
+                self.ignored(f"Modify Order has side {side!a}; expected one of B S T E")
+            case ouch50.AccountQuery():
+                self._answer(ouch50.AccountQueryResponse(self._now(), min(self.last_ref + 1, _LAST_REF)))
+            case message if (ref := getattr(message, "ref", 0)) <= self.last_ref:
+                self.ignored(f"UserRefNum {ref} came; expected more than {self.last_ref}")
+            case ouch50.EnterOrder() as message:
+                self._enter(message)
+            case ouch50.ReplaceOrder() as message:
+                self._replace(message)
+            case ouch50.MassCancel(ref, firm, symbol, tags):
+                self._answer(ouch50.MassCancelResponse(self._now(), ref, firm, symbol), ref)
+                self.venue.submit(commands.MassCancel(self.name, symbol, SIDES.get(str(tags.get(Tag.SIDE))), firm))
+            case ouch50.DisableEntry(ref, firm):
+                self.venue.set_counter(f"{self.stream.name}/disabled/{firm}", 1)
+                self._answer(ouch50.EntryDisabled(self._now(), ref, firm), ref)
+            case ouch50.EnableEntry(ref, firm):
+                self.venue.set_counter(f"{self.stream.name}/disabled/{firm}", 0)
+                self._answer(ouch50.EntryEnabled(self._now(), ref, firm), ref)
+
+    def _enter(self, message: ouch50.EnterOrder) -> None:
+        token = str(message.ref)
+        terms = message.tif + message.display + message.capacity + message.iso + message.cross_type
+        memo = _memo(terms, message.cl_ord_id, message.appendage)
+        try:
+            side = look_up(SIDES, message.side, "side", RejectReason.SIDE)
+            instructions = terms50.instructions(terms, memo[19:], side is Side.BUY)
+            for firm in ("", instructions.firm or self.spec.member):
+                if self.venue.counter(f"{self.stream.name}/disabled/{firm}"):
+                    raise UntranslatableError(
+                        RejectReason.ENTRY_DISABLED, "order entry is disabled; expected Enable first"
+                    )
+            limit = _limit(message.price)
+        except UntranslatableError as error:
+            self.venue.submit(commands.RefuseOrder(self.name, token, message.symbol, error.refusal, memo))
+        else:
+            self.venue.submit(
+                commands.EnterOrder(self.name, token, message.symbol, side, message.qty, limit, instructions, memo)
+            )
+
+    def _replace(self, message: ouch50.ReplaceOrder) -> None:
+        old, new = str(message.orig_ref), str(message.ref)
+        order = self.live_order(old)
+        if order is None:
+            self.ignored(f"Replace Order names UserRefNum {old}; expected a live order")
+            return
+        before = self.memos[old]
+        terms = message.tif + message.display + chr(before[2]) + message.iso + chr(before[4])
+        tags = ouch50.decode_appendage(before[19:])
+        memo = _memo(terms, message.cl_ord_id, tags | message.appendage | {Tag.FIRM: tags.get(Tag.FIRM, "")})
+        try:
+            instructions = terms50.instructions(terms, memo[19:], order.side is Side.BUY)
+            # An on-open order that outlasted its cross is an ordinary one now.
+            instructions = replace(instructions, cross=order.profile.cross)
+            limit = _limit(message.price)
+        except UntranslatableError as error:
+            self.venue.submit(commands.RefuseChange(self.name, old, new, error.refusal, True, refusal_cancels=True))
+        else:
+            self._replacing = message.cl_ord_id
+            self.venue.submit(commands.ReplaceOrder(self.name, old, new, message.qty, limit, instructions, memo=memo))
+
+    def _now(self) -> int:
+        self.venue.submit(commands.PassTime())
+        return self.since_midnight.of(self.venue.engine.market.now)
+
+    def _answer(self, message: ouch50.Outbound, spends: int = 0) -> None:
+        if spends > self.last_ref:
+            self.venue.set_counter(f"{self.stream.name}/ref", spends)
+        self.send(ouch50.OUTBOUND.encode(message))
+
+    def report(self, event: events.Report) -> None:
+        time, ref = self.since_midnight.of(event.time), int(event.token)
+        match event:
+            case events.Accepted() | events.Replaced():
+                self._answer(self._placed(event, time), ref)
+            case events.Rejected():
+                code = terms50.REJECT_CODES.get(event.refusal.reason, terms50.OTHER)
+                self._answer(ouch50.Rejected(time, ref, code, unpad(event.memo[5:19])), ref)
+            case events.Executed():
+                self._filled.append(
+                    binaryfile.record(event.match.to_bytes(8) + ref.to_bytes(4) + self.memos[event.token][5:19])
+                )
+                self._answer(
+                    ouch50.Executed(
+                        time, ref, event.shares, event.price, letters.LIQUIDITY[event.liquidity], event.match
+                    )
+                )
+            case events.Canceled(prevented=None):
+                # OUCH 5.0 has no letter for a cross order that was left unfilled.
+                reason = CancelReason.IOC if event.reason is CancelReason.CROSS_UNFILLED else event.reason
+                self._answer(ouch50.Canceled(time, ref, event.decrement, letters.CANCEL[reason]))
+            case events.Canceled(prevented=events.Prevented(shares, price, liquidity, mode)):
+                flags = letters.LIQUIDITY[liquidity], _AIQ_LETTERS[mode]
+                self._answer(ouch50.AiqCanceled(time, ref, event.decrement, "Q", shares, price, *flags))
+            case events.Modified():
+                self._answer(ouch50.Modified(time, ref, _SIDE_LETTERS[event.side], event.open_shares))
+            case events.Repriced():
+                if event.order_ref != event.previous_ref:
+                    self._answer(
+                        ouch50.PriorityUpdate(time, ref, event.price or 0, letters.display(event), event.order_ref)
+                    )
+                if event.shown_price is not None:
+                    self._answer(ouch50.Restated(time, ref, "P", {Tag.DISPLAY_PRICE: event.shown_price}))
+            case events.Refreshed():
+                shown: ouch50.Appendage = {
+                    Tag.SECONDARY_ORD_REF_NUM: event.order_ref,
+                    Tag.DISPLAY_QUANTITY: event.shares,
+                }
+                self._answer(ouch50.Restated(time, ref, "R", shown))
+            case events.CancelPending():
+                self._answer(ouch50.CancelPending(time, ref))
+            case events.ChangeRefused() if event.refusal.reason is RejectReason.CUT_OFF:
+                if event.is_replace:
+                    code = terms50.REJECT_CODES[RejectReason.CUT_OFF]
+                    self._answer(ouch50.Rejected(time, int(event.request), code, self._replacing), int(event.request))
+                else:
+                    self._answer(ouch50.CancelReject(time, ref))
+            case events.TradeBroken():
+                self._answer(
+                    ouch50.BrokenTrade(time, ref, event.match, letters.BREAK[event.reason], self._cl_ord_id(event))
+                )
+        if getattr(event, "open_shares", 1) == 0:
+            del self.memos[event.token]
+
+    def _placed(self, event: events.Accepted | events.Replaced, time: int) -> ouch50.Outbound:
+        memo = self.memos[event.token] = event.memo
+        tif, display, capacity, iso, cross = map(chr, memo[:5])
+        tags = ouch50.decode_appendage(memo[19:]) | {Tag.FIRM: event.firm}
+        if isinstance(event, events.Replaced):
+            del self.memos[event.previous_token]
+            tags = {tag: value for tag, value in tags.items() if tag in terms50.ON_REPLACED}
+        if event.quote_effect is not None:
+            tags[Tag.BBO_WEIGHT] = letters.BBO_WEIGHT[event.quote_effect]
+        shares = event.shares if isinstance(event, events.Accepted) else event.open_shares
+        fields = (
+            int(event.token),
+            _SIDE_LETTERS[event.side],
+            shares,
+            event.symbol,
+            event.price or ouch50.MARKET_PRICES[0],
+            "3" if event.instructions.tif is TimeInForce.IOC else tif,
+            display if event.shown_price is None else "Z",
+            event.order_ref,
+            capacity if capacity in CAPACITIES else "O",
+            iso,
+            cross,
+            "L" if shares else "D",
+            unpad(memo[5:19]),
+            dict(sorted(tags.items())),
+        )
+        if isinstance(event, events.Replaced):
+            return ouch50.Replaced(time, int(event.previous_token), *fields)
+        return ouch50.Accepted(time, *fields)
+
+    def _cl_ord_id(self, event: events.TradeBroken) -> str:
+        key = event.match.to_bytes(8) + int(event.token).to_bytes(4)
+        number = 1 + bisect_left(
+            range(1, self._filled.next_number), key[:8], key=lambda at: self._filled.read(at, 1)[0][2:10]
+        )
+        while (frames := self._filled.read(number, 1)) and frames[0][2:14] != key:
+            number += 1
+        return unpad(frames[0][14:]) if frames else ""
+
+
+def _memo(terms: str, cl_ord_id: str, tags: ouch50.Appendage) -> bytes:
+    """Tags that we do not know are passed over."""
+    known = {tag: value for tag, value in sorted(tags.items()) if tag in _KNOWN_TAGS}
+    return terms.encode("latin-1") + pad(cl_ord_id, 14) + ouch50.encode_appendage(known)
+
+
+def _limit(price: int) -> int | None:
+    if price >= 1 << 36:
+        raise UntranslatableError(RejectReason.PRICE, f"price is {price} ten-thousandths; expected at most 199999.99")
+    return None if price in ouch50.MARKET_PRICES else price

@@ -1,0 +1,116 @@
+"""From the order fields and appendage of OUCH 5.0 to the engine's instructions."""
+
+from functools import lru_cache
+from typing import Final
+
+from msgspec.structs import replace
+
+from elox.engine.reasons import RejectReason
+from elox.engine.terms import Capacity, Instructions, OrderType, Peg, Route, SelfMatch, Sweep, TimeInForce
+from elox.engine.units import SECOND
+from elox.gateways.ouch.account import CAPACITIES, CROSSES, CUSTOMERS
+from elox.gateways.refusals import UntranslatableError, look_up
+from elox.protocols.ouch50 import Appendage, Tag, decode_appendage
+
+_TIMES_IN_FORCE: Final = {"0": TimeInForce.MDAY, "3": TimeInForce.IOC, "5": TimeInForce.SDAY, "6": TimeInForce.SHEX}
+_DISPLAYS: Final = {"Y": OrderType.PRICE_TO_COMPLY, "N": OrderType.NON_DISPLAYED, "A": OrderType.PRICE_TO_DISPLAY}
+_PEGS: Final = {"L": None, "P": Peg.MARKET, "M": Peg.MIDPOINT, "m": Peg.MIDPOINT, "R": Peg.PRIMARY}
+_ROUTES: Final = {"": None, "INET": None, "SCAN": Route.SCAN, "STGY": Route.STGY}
+_YES_NO: Final = {"Y": True, "N": False}
+AIQ_STRATEGIES: Final = {
+    "N": SelfMatch.ALLOW,
+    "D": SelfMatch.DECREMENT_BOTH,
+    "O": SelfMatch.CANCEL_OLDEST,
+    "W": SelfMatch.CANCEL_NEWEST,
+}
+# What Replaced may carry. Accepted carries whatever came.
+ON_REPLACED: Final = (2, 3, 5, 6, 12, 15, 16, 17)
+
+REJECT_CODES: Final = {
+    RejectReason.NO_QUOTE: 1,
+    RejectReason.CLOSED: 2,
+    RejectReason.DISPLAY: 3,
+    RejectReason.RESERVE: 4,
+    RejectReason.PEG: 5,
+    RejectReason.LIMIT_ORDER_PROTECTION: 6,
+    RejectReason.HALTED: 7,
+    RejectReason.SWEEP: 8,
+    RejectReason.SIDE: 9,
+    RejectReason.FIRM: 12,
+    RejectReason.ENTRY_DISABLED: 12,
+    RejectReason.MINIMUM_QUANTITY: 13,
+    RejectReason.NO_CLOSING_REFERENCE: 14,
+    RejectReason.PEGGING_NOT_ALLOWED: 17,
+    RejectReason.QUANTITY: 19,
+    RejectReason.CROSS: 20,
+    RejectReason.CUT_OFF: 21,
+    RejectReason.ROUTING: 22,
+    RejectReason.SYMBOL: 23,
+    RejectReason.ELO_NOT_ELIGIBLE: 26,
+    RejectReason.MIDPOINT_POST_ONLY_PRICE: 27,
+    RejectReason.PRICE: 29,
+    RejectReason.TOO_LARGE: 30,
+}
+OTHER: Final = 15
+
+
+@lru_cache(maxsize=1024)
+def instructions(letters: str, appendage: bytes, is_buy: bool) -> Instructions:
+    """`letters` are the time in force, display, capacity, sweep and cross type."""
+    tif, display, capacity, iso, cross = list(letters)
+    tags = decode_appendage(appendage)
+    sign = 1 if is_buy else -1
+    seconds = _number(tags, Tag.EXPIRE_TIME) if tif == "6" else 0
+    if seconds >= 86_400:
+        raise UntranslatableError(RejectReason.TIME_IN_FORCE, f"ExpireTime is {seconds}; expected under 86400 seconds")
+    if _number(tags, Tag.DISCRETION_PRICE) > 2_000_000_000:
+        raise UntranslatableError(RejectReason.PRICE, "DiscretionPrice is over 200000")
+    handling = {"": False, "I": True}
+    return replace(
+        _kind(tags, display, cross),
+        tif=look_up(_TIMES_IN_FORCE, tif, "time in force", RejectReason.TIME_IN_FORCE),
+        life_ns=seconds * SECOND,
+        firm=str(tags.get(Tag.FIRM, "")).upper(),
+        capacity=CAPACITIES.get(capacity, Capacity.OTHER),
+        customer=look_up(CUSTOMERS, str(tags.get(Tag.CUSTOMER_TYPE) or " "), "CustomerType", RejectReason.OTHER),
+        sweep=Sweep.ISO if look_up(_YES_NO, iso, "intermarket sweep", RejectReason.SWEEP) else None,
+        min_quantity=_number(tags, Tag.MIN_QTY),
+        # An offset is added to the price, as in FIX. The engine counts it toward the other side.
+        peg_offset=sign * _number(tags, Tag.PEG_OFFSET),
+        display_size=_number(tags, Tag.MAX_FLOOR),
+        display_range=_number(tags, Tag.RANDOM_RESERVES),
+        discretion_price=_number(tags, Tag.DISCRETION_PRICE),
+        discretion_peg=look_up(_PEGS, _text(tags, Tag.DISCRETION_PRICE_TYPE, "L"), "tag 10", RejectReason.PEG),
+        discretion_offset=sign * _number(tags, Tag.DISCRETION_PEG_OFFSET),
+        trade_now=look_up(_YES_NO, _text(tags, Tag.TRADE_NOW, "N"), "TradeNow", RejectReason.OTHER),
+        route=look_up(_ROUTES, _text(tags, Tag.ROUTE, ""), "Route", RejectReason.ROUTING),
+        cross=look_up(CROSSES, cross, "cross type", RejectReason.CROSS),
+        imbalance_only=look_up(handling, _text(tags, Tag.HANDLE_INST, ""), "HandleInst", RejectReason.UNSUPPORTED),
+        self_match=AIQ_STRATEGIES.get(_text(tags, Tag.AIQ_STRATEGY, "")),
+    )
+
+
+def _kind(tags: Appendage, display: str, cross: str) -> Instructions:
+    order_type = look_up(_DISPLAYS, display, "display", RejectReason.DISPLAY)
+    price_type = _text(tags, Tag.PRICE_TYPE, "L")
+    post_only = look_up({"P": True, "N": False}, _text(tags, Tag.POST_ONLY, "N"), "PostOnly", RejectReason.DISPLAY)
+    if price_type == "Q":
+        return Instructions(order_type=OrderType.MARKET_MAKER_PEG)
+    peg = look_up(_PEGS, price_type, "PriceType", RejectReason.PEG)
+    if cross == "E":
+        return Instructions(order_type=OrderType.MIDPOINT_ELO, peg=None if peg is Peg.MIDPOINT else peg)
+    if post_only and peg is Peg.MIDPOINT:
+        return Instructions(order_type=OrderType.MIDPOINT_PEG_POST_ONLY)
+    if post_only and display == "N":
+        raise UntranslatableError(RejectReason.DISPLAY, "display is 'N'; expected Y or A with PostOnly")
+    if post_only:
+        return Instructions(order_type=OrderType.POST_ONLY, attributable=display == "A", peg=peg)
+    return Instructions(order_type=OrderType.NON_DISPLAYED if peg is Peg.MIDPOINT else order_type, peg=peg)
+
+
+def _number(tags: Appendage, tag: Tag) -> int:
+    return int(tags.get(tag, 0))
+
+
+def _text(tags: Appendage, tag: Tag, default: str) -> str:
+    return str(tags.get(tag) or default)
