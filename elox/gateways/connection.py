@@ -1,50 +1,19 @@
 """What every TCP connection shares: output that waits for the journal, limits, time-outs and a logged close."""
 
 import asyncio
-import time
 from collections import deque
-from collections.abc import Callable
 from typing import Final, cast
 
 import structlog
 
-from elox.gateways.limits import Limits
-from elox.gateways.venue import Venue
+from elox.gateways.faults import Kind
+from elox.gateways.hub import Hub
 
 log = structlog.get_logger()
 
 _LINGER_SECONDS: Final = 2.0
-_COMPLAINTS_PER_SECOND: Final = 50
-
-
-class Hub:
-    """The live connections, and the real clock by which they are timed."""
-
-    def __init__(self, venue: Venue, limits: Limits, clock: Callable[[], float] = time.time) -> None:
-        self.venue = venue
-        self.limits = limits
-        self.clock = clock
-        self.connections: dict[Connection, None] = {}
-        self.complaints: deque[tuple[str, str]] = deque(maxlen=1000)  # Who, and what was wrong.
-        self._second = 0
-        self._logged = 0
-
-    def tick(self) -> None:
-        now = self.clock()
-        for connection in list(self.connections):
-            connection.tick(now)
-
-    def complain(self, event: str, who: str, text: str) -> None:
-        """Log a client's fault. A flood of them must not become a flood of log lines."""
-        self.complaints.append((who, text))
-        second = int(self.clock())
-        if second != self._second:
-            if self._logged > _COMPLAINTS_PER_SECOND:
-                log.warning("log lines left out", count=self._logged - _COMPLAINTS_PER_SECOND)
-            self._second, self._logged = second, 0
-        self._logged += 1
-        if self._logged <= _COMPLAINTS_PER_SECOND:
-            log.warning(event, client=who, reason=text[:500])
+# How much of one client's input is dealt with before the others have their turn.
+_TURN_BYTES: Final = 32 * 1024
 
 
 class Connection(asyncio.Protocol):
@@ -55,10 +24,13 @@ class Connection(asyncio.Protocol):
         self.port = ""  # Set once it has logged in.
         self.closed_at: float | None = None
         self.paused = False
+        self.messages_in = 0
         self._transport: asyncio.Transport
         self._login_seconds = login_seconds
         self._opened_at = hub.clock()
         self._outbox: list[bytes] = []
+        self._backlog = memoryview(b"")
+        self._delayed: deque[tuple[float, bytes]] = deque()
         self._flush_due = False
         self._pump_due = False
 
@@ -76,6 +48,14 @@ class Connection(asyncio.Protocol):
     def release(self) -> None:
         """The connection is over. Called once."""
 
+    def sequence_numbers(self) -> tuple[int | None, int | None]:
+        """The next that it expects and the next that it will send, where its protocol has them."""
+        return None, None
+
+    def garbled(self, data: bytes) -> bytes:
+        """This output, with its first frame spoilt."""
+        raise NotImplementedError
+
     def end(self, reason: str) -> None:
         """Take leave in the protocol's own way."""
         self.close()
@@ -86,6 +66,15 @@ class Connection(asyncio.Protocol):
         if self.closed_at is None:
             self._outbox.append(data)
             self._schedule_flush()
+
+    def send_messages(self, data: bytes) -> None:
+        """Application messages, which a fault may spoil."""
+        faults = self.hub.faults
+        self.send(self.garbled(data) if faults.armed and faults.strikes(Kind.GARBLE, self.port) else data)
+
+    def is_muted(self) -> bool:
+        """Whether a fault stops the heartbeat that is now due."""
+        return bool(self.hub.faults.armed and self.hub.faults.strikes(Kind.STOP_HEARTBEATS, self.port))
 
     def request_pump(self) -> None:
         self._pump_due = True
@@ -111,11 +100,18 @@ class Connection(asyncio.Protocol):
         """Drop the connection, and whatever has not gone out."""
         self._transport.abort()
 
+    def drop(self) -> None:
+        """Cut the connection as a network fault would."""
+        self.close()
+        self.abort()
+
     def logged_in(self, port: str) -> None:
         self.port = port
         log.info("logged in", port=port, peer=self.peer)
 
     def tick(self, now: float) -> None:
+        if self._delayed:
+            self._write_delayed()
         if self.closed_at is not None:
             if now - self.closed_at >= _LINGER_SECONDS:
                 self._transport.abort()
@@ -134,8 +130,14 @@ class Connection(asyncio.Protocol):
             self.close(f"there are already {self.hub.limits.connections} connections (limits.connections)")
 
     def data_received(self, data: bytes) -> None:
-        if self.closed_at is None:
-            self.receive(data)
+        if self.closed_at is not None:
+            return
+        if len(data) <= _TURN_BYTES:
+            self._receive(data)
+        else:
+            self._transport.pause_reading()
+            self._backlog = memoryview(data)
+            self._take_turn()
 
     def eof_received(self) -> bool:
         # A client may shut its sending side and still read its answers.
@@ -154,6 +156,36 @@ class Connection(asyncio.Protocol):
         if self._pump_due:
             self._schedule_flush()
 
+    def _receive(self, data: bytes) -> None:
+        try:
+            self.receive(data)
+        except Exception as error:
+            # Bad input never gets here. This is a bug or a failing disk, in the middle of a batch.
+            self.hub.venue.fail(error)
+
+    def _take_turn(self) -> None:
+        turn, self._backlog = self._backlog[:_TURN_BYTES], self._backlog[_TURN_BYTES:]
+        if self.closed_at is None:
+            self._receive(bytes(turn))
+        if self._backlog and self.closed_at is None:
+            asyncio.get_running_loop().call_soon(self._take_turn)
+        elif not self._transport.is_closing():
+            self._transport.resume_reading()
+
+    def _delay(self, data: bytes) -> None:
+        fault = self.hub.faults.strikes(Kind.DELAY, self.port)
+        seconds = 0 if fault is None else fault.delay_ms / 1000
+        self._delayed.append((self.hub.clock() + seconds, data))
+        if seconds:
+            asyncio.get_running_loop().call_later(seconds + 0.001, self._write_delayed)
+        self._write_delayed()
+
+    def _write_delayed(self) -> None:
+        while self._delayed and (self._delayed[0][0] <= self.hub.clock() or self.closed_at is not None):
+            data = self._delayed.popleft()[1]
+            if not self._transport.is_closing():
+                self._transport.write(data)
+
     def _schedule_flush(self) -> None:
         if not self._flush_due:
             self._flush_due = True
@@ -165,7 +197,9 @@ class Connection(asyncio.Protocol):
         transport = self._transport
         if transport.is_closing():
             return
-        if outbox:
+        if self._delayed or (outbox and self.hub.faults.armed):
+            self._delay(b"".join(outbox))
+        elif outbox:
             transport.write(b"".join(outbox))
         if self.closed_at is not None:
             transport.close()
@@ -180,4 +214,7 @@ class Connection(asyncio.Protocol):
     def _pump(self) -> None:
         if self._pump_due and not self.paused and self.closed_at is None:
             self._pump_due = False
-            self.pump()
+            try:
+                self.pump()
+            except Exception as error:
+                self.hub.venue.fail(error)

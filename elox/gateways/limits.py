@@ -8,7 +8,7 @@ Count = Annotated[int, Meta(gt=0)]
 Seconds = Annotated[float, Meta(gt=0)]
 
 
-class Limits(Struct, frozen=True, forbid_unknown_fields=True):
+class Limits(Struct, frozen=True, kw_only=True):
     connections: Count = 512
     ports: Count = 10_000
     login_seconds: Seconds = 30.0
@@ -16,6 +16,6 @@ class Limits(Struct, frozen=True, forbid_unknown_fields=True):
     idle_seconds: Seconds = 30.0
     frame_bytes: Annotated[int, Meta(ge=512, le=32_768)] = 16_384
     held_messages: Count = 10_000
-    unsent_bytes: Annotated[int, Meta(ge=65_536)] = 16 * 1024 * 1024
+    unsent_bytes: Annotated[int, Meta(ge=65_536)] = 32 * 1024 * 1024
     request_bytes: Count = 65_536
     rerequests_per_second: Count = 2_000

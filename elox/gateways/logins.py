@@ -9,7 +9,7 @@ from msgspec import Struct
 from elox.engine.commands import OpenPort
 from elox.engine.rules.firm import is_mpid
 from elox.engine.settings import MemberSpec, PortSpec, port_name
-from elox.gateways.connection import Hub
+from elox.gateways.hub import Hub
 from elox.protocols.fix.dictionary import Dialect
 
 

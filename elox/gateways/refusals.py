@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from elox.engine.events import ChangeRefused, Rejected
 from elox.engine.reasons import Refusal, RejectReason
-from elox.gateways.connection import Hub
+from elox.gateways.hub import Hub
 
 T = TypeVar("T")
 

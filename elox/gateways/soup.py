@@ -2,7 +2,8 @@
 
 from typing import Protocol
 
-from elox.gateways.connection import Connection, Hub
+from elox.gateways.connection import Connection
+from elox.gateways.hub import Hub
 from elox.gateways.stream import Stream
 from elox.protocols import soup
 from elox.protocols.layout import ProtocolError
@@ -56,11 +57,12 @@ class SoupConnection(Connection):
         try:
             for packet in self._framer.feed(data):
                 if packet[0] == soup.UNSEQUENCED_DATA and self._account is not None:
+                    self.messages_in += 1
                     self._account.receive(packet)
                 else:
                     self._session_packet(packet)
-                    if self.closed_at is not None:
-                        return
+                if self.closed_at is not None:
+                    return
             if self._framer.fault:
                 raise ProtocolError(self._framer.fault)
         except ProtocolError as error:
@@ -76,7 +78,8 @@ class SoupConnection(Connection):
             self.close(f"nothing came for {self.hub.limits.idle_seconds:g} s; expected a heartbeat every second")
         elif now - self._last_sent >= soup.HEARTBEAT_SECONDS:
             self._last_sent = now
-            self.send(_HEARTBEAT)
+            if not self.is_muted():
+                self.send(_HEARTBEAT)
 
     def pump(self) -> None:
         assert self._stream is not None
@@ -84,6 +87,12 @@ class SoupConnection(Connection):
             self._send_frames(self._stream.read(self.next_number))
         if self.next_number <= self._stream.recorded:
             self.request_pump()
+
+    def sequence_numbers(self) -> tuple[int | None, int | None]:
+        return None, self.next_number
+
+    def garbled(self, data: bytes) -> bytes:
+        return data[:3] + b"?" + data[4:]  # No message has this type.
 
     def end_session(self) -> None:
         self._finish("", soup.packet(soup.END_OF_SESSION))
@@ -142,7 +151,7 @@ class SoupConnection(Connection):
         if self.next_number == first and self._service.frames_are_packets:
             self.next_number += len(frames)
             self._sent = True
-            self.send(joined)
+            self.send_messages(joined)
         elif self.next_number >= first:  # Otherwise a replay is still on its way here.
             self._send_frames(frames[self.next_number - first :])
 
@@ -150,6 +159,6 @@ class SoupConnection(Connection):
         self.next_number += len(frames)
         self._sent = True
         if self._service.frames_are_packets:
-            self.send(b"".join(frames))
+            self.send_messages(b"".join(frames))
         else:
-            self.send(b"".join([soup.packet(soup.SEQUENCED_DATA, frame[2:]) for frame in frames]))
+            self.send_messages(b"".join([soup.packet(soup.SEQUENCED_DATA, frame[2:]) for frame in frames]))

@@ -1,14 +1,24 @@
 """What a gateway is handed of the sequencer."""
 
-from collections.abc import Callable
+from collections.abc import AsyncIterator, Callable
 from typing import Any, Protocol, TypeVar
 
 from elox.engine.commands import AnyCommand
 from elox.engine.engine import Engine
 from elox.engine.events import AnyEvent, Event
+from elox.gateways.stats import Stats
 from elox.gateways.stream import Archive, Stream
 
 E = TypeVar("E", bound=Event)
+Entry = tuple[int, AnyCommand, list[AnyEvent]]  # The time, the command, and what the engine said.
+
+
+class Record(Protocol):
+    def entries(self, containing: bytes = b"", after: int = 0) -> AsyncIterator[tuple[int, list[Entry]]]:
+        """The recorded batches that hold these bytes, oldest first, from the position `after`, each with its own.
+
+        Text and integers are stored as MessagePack. The search gives way to the market as it goes.
+        """
 
 
 class Venue(Protocol):
@@ -22,6 +32,9 @@ class Venue(Protocol):
     def archive(self) -> Archive: ...
 
     @property
+    def stats(self) -> Stats: ...
+
+    @property
     def recovering(self) -> bool:
         """The events now arriving are old ones, from the journal."""
 
@@ -30,6 +43,9 @@ class Venue(Protocol):
 
     def after_commit(self, callback: Callable[[], None]) -> None:
         """Call back once all that has happened so far is on record. Nothing may be sent any sooner."""
+
+    def fail(self, error: Exception) -> None:
+        """Stop the exchange. Nothing more is recorded or sent."""
 
     def subscribe(self, kind: type[E], handler: Callable[[E], None]) -> None: ...
 

@@ -6,6 +6,7 @@ from typing import Annotated, Final, Literal
 from msgspec import Meta, Struct, field
 
 from elox.engine.settings import MemberSpec, PortSpec, PortTerms, Rules, SymbolSpec, VenueSpec
+from elox.gateways.control.access import Access
 from elox.gateways.limits import Limits
 from elox.gateways.logins import Login
 from elox.protocols.fix.dictionary import Dialect
@@ -24,6 +25,7 @@ DEFAULT_SYMBOLS: Final = (
 
 class Listen(Struct, frozen=True, kw_only=True):
     host: str = "127.0.0.1"
+    allow_open: bool = False  # Beyond loopback, even with logins that need no password or a control API with no token.
     ouch42: PortNumber | None = None
     ouch50: PortNumber | None = None
     fix: PortNumber | None = None
@@ -53,6 +55,11 @@ class Clock(Struct, frozen=True, kw_only=True):
     mode: Mode = "wall"
     start: datetime | None = None
     speed: Annotated[float, Meta(gt=0, le=100_000)] = 1.0
+
+
+class Journal(Struct, frozen=True, kw_only=True):
+    sync: bool = False
+    snapshot_bytes: Annotated[int, Meta(ge=1024)] = 32 * 1024 * 1024
 
 
 class Fix(Struct, frozen=True, kw_only=True):
@@ -97,6 +104,8 @@ class Config(Struct, frozen=True, kw_only=True):
     feed: Feed = field(default_factory=Feed)
     clock: Clock = field(default_factory=Clock)
     fix: Fix = field(default_factory=Fix)
+    journal: Journal = field(default_factory=Journal)
+    control: Access = field(default_factory=Access)
     rules: Rules = field(default_factory=Rules)
     limits: Limits = field(default_factory=Limits)
     symbols: tuple[SymbolSpec, ...] = DEFAULT_SYMBOLS

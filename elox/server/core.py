@@ -9,24 +9,25 @@ from pathlib import Path
 from elox.engine.commands import Configure, MassCancel, PassTime, Start
 from elox.engine.eastern import to_time
 from elox.engine.reasons import CancelReason
-from elox.gateways.connection import Connection, Hub
+from elox.gateways.connection import Connection
 from elox.gateways.feed.encoder import ItchEncoder
 from elox.gateways.feed.glimpse import GlimpseService
 from elox.gateways.feed.tcp import ItchService
 from elox.gateways.fix.gateway import FixConnection, FixGateway
 from elox.gateways.history import ShortLifeLog, TradeLog
+from elox.gateways.hub import Hub
 from elox.gateways.logins import Logins
 from elox.gateways.ouch.account import OuchGateway
 from elox.gateways.ouch.account42 import Ouch42Account
 from elox.gateways.ouch.account50 import Ouch50Account
 from elox.gateways.refusals import log_refusals
 from elox.gateways.soup import Service, SoupConnection
-from elox.server.archive import FileArchive
 from elox.server.clock import MarketClock
 from elox.server.config import Config
-from elox.server.journal import Journal
+from elox.server.durable import DurableStore
 from elox.server.quotes import QuotePlayer, read_quotes
 from elox.server.sequencer import Sequencer
+from elox.server.store import ScratchStore
 
 
 class Core:
@@ -41,9 +42,8 @@ class Core:
         start = config.clock.start
         self.clock = MarketClock(config.clock.mode, to_time(start) if start else 0, config.clock.speed)
         self._quotes = read_quotes(config, self.clock.now())
-        self.journal = None if data_dir is None else Journal(data_dir)
-        self.archive = FileArchive()
-        self.sequencer = Sequencer(self.clock, self.archive, self.journal, on_failure)
+        self.store = ScratchStore() if data_dir is None else DurableStore(data_dir, config.journal.sync)
+        self.sequencer = Sequencer(self.clock, self.store, on_failure)
         self.hub = Hub(self.sequencer, config.limits, real_clock)
         logins = Logins(self.hub, (port.login for port in config.ports), (member.mpid for member in config.members))
         self.ouch42 = OuchGateway(self.hub, logins, "ouch42", Ouch42Account)
@@ -63,8 +63,10 @@ class Core:
         return SoupConnection(self.hub, services.get(listener, self.glimpse))
 
     def recover(self) -> None:
-        for batch in self.journal.recover() if self.journal else ():
-            self.sequencer.recover(batch)
+        if isinstance(self.store, DurableStore):
+            for batch in self.store.recover():
+                self.sequencer.recover(batch)
+            self.store.open_for_writing()
         for port in self.fix.ports.values():
             port.reopen()
 
@@ -96,6 +98,4 @@ class Core:
 
     def close(self) -> None:
         self.sequencer.stop()
-        self.archive.close()
-        if self.journal is not None:
-            self.journal.close()
+        self.store.close()

@@ -89,7 +89,7 @@ class Exchange:
                 transport, _ = await loop.create_datagram_endpoint(lambda: server, sock=bound.dup())  # noqa: B023
                 self._cleanup.callback(transport.close)
             elif name == "control":
-                control = ControlServer(self._control_context())
+                control = ControlServer(self._control_context(), self.config.control)
                 self._cleanup.push_async_callback(control.close)
                 await control.start(bound.dup())
             else:
@@ -102,6 +102,7 @@ class Exchange:
         return Context(
             hub=core.hub,
             itch=core.itch,
+            record=core.store,
             trades=core.trades,
             short_lives=core.short_lives,
             clock=core.clock,

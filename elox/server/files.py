@@ -10,8 +10,9 @@ def write_all(descriptor: int, data: bytes) -> None:
         written += os.write(descriptor, memoryview(data)[written:])
 
 
-def sync_directory(directory: Path) -> None:
-    descriptor = os.open(directory, os.O_RDONLY)
+def sync_path(path: Path) -> None:
+    """A file or a directory."""
+    descriptor = os.open(path, os.O_RDONLY)
     try:
         os.fsync(descriptor)
     finally:
@@ -22,14 +23,12 @@ def write_atomically(path: Path, data: bytes, *, sync: bool = False) -> None:
     """A reader finds the old file or the whole new one."""
     partial = path.with_name(path.name + ".partial")
     try:
-        with partial.open("wb") as file:
-            file.write(data)
-            if sync:
-                file.flush()
-                os.fsync(file.fileno())
+        partial.write_bytes(data)
+        if sync:
+            sync_path(partial)
         partial.replace(path)
     except OSError:
         partial.unlink(missing_ok=True)
         raise
     if sync:
-        sync_directory(path.parent)
+        sync_path(path.parent)

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from datetime import datetime
-from ipaddress import IPv4Address
+from ipaddress import IPv4Address, ip_address
 from pathlib import Path
 from typing import Any, Final
 
@@ -46,6 +46,7 @@ def make_config(raw: Mapping[str, Any], directory: Path = Path()) -> Config:
     _check_symbols(config)
     _check_members(config)
     _check_ports(config)
+    _check_exposure(config)
     return config
 
 
@@ -137,6 +138,29 @@ def _check_ports(config: Config) -> None:
         if port.dialect != "standard" or port.reset_on_logon or port.drop_copy:
             raise ServerError(f"{key}: dialect, reset_on_logon and drop_copy are for FIX ports")
     _check_unique("ports", (f"{port.protocol} user {port.user}" for port in config.ports))
+
+
+def _check_exposure(config: Config) -> None:
+    listen = config.listen
+    try:
+        local = ip_address(listen.host).is_loopback
+    except ValueError:
+        local = listen.host == "localhost"
+    if local or listen.allow_open:
+        return
+    takes_logins = any(
+        port is not None for port in (listen.ouch42, listen.ouch50, listen.fix, listen.itch, listen.glimpse)
+    )
+    problems = [
+        (takes_logins and not config.ports, "any login is let in; list [[ports]]"),
+        (takes_logins and not all(port.password for port in config.ports), "a port has no password; give it one"),
+        (listen.control is not None and not config.control.token, "the control API has no token; set control.token"),
+    ]
+    for applies, problem in problems:
+        if applies:
+            raise ServerError(
+                f"listen.host: {listen.host!a} is beyond loopback and {problem}, or set listen.allow_open"
+            )
 
 
 def _check_unique(key: str, names: Iterable[str]) -> None:

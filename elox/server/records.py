@@ -8,8 +8,7 @@ from zlib import crc32
 
 from msgspec import Struct, msgpack
 
-from elox.engine.commands import AnyCommand
-from elox.engine.events import AnyEvent
+from elox.gateways.venue import Entry
 
 FORMAT: Final = 1
 FILE_HEADER: Final = struct.Struct(">8sI")  # The kind of file, and its format.
@@ -28,7 +27,7 @@ class Sent(Struct, array_like=True, gc=False):
 class Batch(Struct, array_like=True, gc=False):
     """All that happened between two commits. It is on record whole or not at all."""
 
-    entries: list[tuple[int, AnyCommand, list[AnyEvent]]]  # The time, the command, and what the engine said.
+    entries: list[Entry]
     sent: list[Sent]
     counters: dict[str, int]
     dropped_streams: list[str]

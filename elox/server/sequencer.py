@@ -6,7 +6,9 @@ batch is recorded in one write and only then released.
 
 import asyncio
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from time import perf_counter_ns
 from typing import Any
 
 from elox.engine.commands import AnyCommand, PassTime, Start
@@ -14,26 +16,27 @@ from elox.engine.engine import Engine
 from elox.engine.events import AnyEvent, Report, Started
 from elox.engine.reasons import CommandError
 from elox.engine.units import NEVER
-from elox.gateways.stream import Archive, Stream
+from elox.gateways.stats import Stats
+from elox.gateways.stream import Stream
 from elox.gateways.venue import E
 from elox.server.clock import MarketClock
-from elox.server.journal import Journal
 from elox.server.quotes import QuotePlayer
 from elox.server.records import Batch, Sent
+from elox.server.store import Store
 
 
 class Sequencer:
-    def __init__(
-        self, clock: MarketClock, archive: Archive, journal: Journal | None, on_failure: Callable[[Exception], None]
-    ) -> None:
+    def __init__(self, clock: MarketClock, store: Store, on_failure: Callable[[Exception], None]) -> None:
         self.engine = Engine()
         self.clock = clock
-        self.archive = archive
+        self.archive = store
+        self.stats = Stats()
+        self.on_idle: Callable[[], None] | None = None  # Called between batches, when all is on record.
         self.quotes = QuotePlayer([])
         self.recovering = False
         self.streams: dict[str, Stream] = {}
         self.counters: dict[str, int] = {}
-        self._journal = journal
+        self._store = store
         self._on_failure = on_failure
         self._stopped = False
         self._loop = asyncio.get_running_loop()
@@ -45,6 +48,8 @@ class Sequencer:
         # The batch under way.
         self._open = False
         self._now = 0
+        self._began_ns = 0
+        self._commands = 0
         self._batch = Batch([], [], {}, [])
         self._dirty: list[Stream] = []
         self._callbacks: list[Callable[[], None]] = []
@@ -62,7 +67,7 @@ class Sequencer:
             raise
         except Exception as error:
             # A broken invariant: the state can no longer be trusted, so none of this batch may be recorded.
-            self._fail(error)
+            self.fail(error)
             return []
 
     def set_clock(self, time: int) -> None:
@@ -114,27 +119,47 @@ class Sequencer:
                     if self._stopped:
                         return
                     callback()
+            self._open = False
+            if self._commands:
+                self.stats.batch_commands.add(self._commands)
+                self.stats.batch_microseconds.add((perf_counter_ns() - self._began_ns) // 1000)
+                self._commands = 0
+            if self.on_idle is not None:
+                self.on_idle()
         except Exception as error:
-            self._fail(error)
+            self.fail(error)
             return
-        self._open = False
         if self._next_deadline() != self._timer_deadline:
             self._arm_timer()
 
-    def recover(self, batch: Batch) -> None:
-        """Take up a recorded batch. The gateways see its events again, but what they sent comes from the record."""
-        self.recovering = self._open = True
-        for time, command, events in batch.entries:
-            self.engine.apply(command, time)
-            self._dispatch(events)
-        for stream in self._dirty:
-            stream.pending = []
-        self._dirty.clear()
+    def recover(self, batch: Batch) -> bool:
+        """Take up a recorded batch. The gateways see its events again, but what they sent comes from the record.
+
+        Returns whether the engine, given its commands, says what it said then.
+        """
+        agrees = True
+        with self.replaying():
+            for time, command, events in batch.entries:
+                try:
+                    agrees = self.engine.apply(command, time) == events and agrees
+                except CommandError:
+                    agrees = False
+                self._dispatch(events)
         for sent in batch.sent:
             self.stream(sent.stream).record(sent.count, sent.frames)
         for name in batch.dropped_streams:
             self.streams.pop(name, None)
         self.counters.update(batch.counters)
+        return agrees
+
+    @contextmanager
+    def replaying(self) -> Iterator[Callable[[list[AnyEvent]], None]]:
+        """Gives the way to hand the gateways old events. Whatever they then send is thrown away."""
+        self.recovering = self._open = True
+        yield self._dispatch
+        for stream in self._dirty:
+            stream.pending = []
+        self._dirty.clear()
         self._batch = Batch([], [], {}, [])
         self.recovering = self._open = False
 
@@ -145,6 +170,7 @@ class Sequencer:
 
     def _begin(self) -> None:
         self._open = True
+        self._began_ns = perf_counter_ns()
         self._now = max(self.clock.now(), self._now)
         self._loop.call_soon(self.commit)
 
@@ -181,8 +207,8 @@ class Sequencer:
         self._dirty.clear()
         self._batch = Batch([], [], {}, [])
         batch.sent = [Sent(stream.name, len(stream.pending), b"".join(stream.pending)) for stream in dirty]
-        if self._journal is not None:
-            self._journal.append(batch)
+        self._store.append(batch)
+        self._commands += len(batch.entries)
         for stream, sent in zip(dirty, batch.sent, strict=True):
             first, frames = stream.recorded + 1, stream.pending
             stream.pending = []
@@ -205,6 +231,7 @@ class Sequencer:
         if self._next_deadline() <= self._now:
             self.submit(PassTime())
 
-    def _fail(self, error: Exception) -> None:
-        self.stop()
-        self._on_failure(error)
+    def fail(self, error: Exception) -> None:
+        if not self._stopped:
+            self.stop()
+            self._on_failure(error)

@@ -2,15 +2,16 @@
 
 import pkgutil
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib import import_module
 from typing import Any, Protocol, TypeVar, get_type_hints
 
 from elox.engine.market import Market, Member
 from elox.engine.symbol import Symbol
-from elox.gateways.connection import Hub
 from elox.gateways.feed.encoder import ItchEncoder
 from elox.gateways.history import ShortLifeLog, TradeLog
+from elox.gateways.hub import Hub
+from elox.gateways.venue import Record
 
 
 class ApiError(Exception):
@@ -29,6 +30,7 @@ class Clock(Protocol):
 class Context:
     hub: Hub
     itch: ItchEncoder
+    record: Record
     trades: TradeLog
     short_lives: ShortLifeLog
     clock: Clock
@@ -38,6 +40,8 @@ class Context:
     feed_destinations: list[str]
     feed_interface: str
     comp_id: str
+    # For a module of calls that keeps something for as long as the server runs, by a name of its choosing.
+    kept: dict[str, Any] = field(default_factory=dict)
 
     @property
     def market(self) -> Market:
@@ -61,6 +65,7 @@ class Call:
     method: str
     path: str
     handler: Callable[..., Any]
+    public: bool  # It needs no token.
 
     @property
     def types(self) -> dict[str, Any]:
@@ -73,12 +78,15 @@ _CALLS: list[Call] = []
 Handler = TypeVar("Handler", bound=Callable[..., Any])
 
 
-def call(method: str, path: str) -> Callable[[Handler], Handler]:
+def call(method: str, path: str, *, public: bool = False) -> Callable[[Handler], Handler]:
     def declare(handler: Handler) -> Handler:
-        _CALLS.append(Call(method, path, handler))
+        _CALLS.append(Call(method, path, handler, public))
         return handler
 
     return declare
+
+
+SET_UPS: list[Callable[[Context], None]] = []  # Each is run once, as a server starts.
 
 
 def all_calls() -> list[Call]:

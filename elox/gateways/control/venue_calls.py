@@ -39,7 +39,22 @@ class Venue(Struct):
     symbols: list[str]
 
 
-@call("GET", "/health")
+class ConnectionState(Struct):
+    port: str
+    protocol: str
+    peer: str
+    messages_in: int
+    next_in: int | None
+    next_out: int | None
+    last_refusal: str | None
+
+
+class Complaint(Struct):
+    client: str
+    reason: str
+
+
+@call("GET", "/health", public=True)
 def health(context: Context) -> Health:
     """Answers while the exchange is serving."""
     return Health("ok")
@@ -58,6 +73,30 @@ def venue(context: Context) -> Venue:
         context.comp_id,
         list(market.symbols),
     )
+
+
+@call("GET", "/v1/connections")
+def connections(context: Context) -> list[ConnectionState]:
+    """The live connections, with their next sequence numbers and their port's last refusal."""
+    hub = context.hub
+    return [
+        ConnectionState(
+            each.port,
+            each.protocol,
+            each.peer,
+            each.messages_in,
+            *each.sequence_numbers(),
+            hub.last_complaint.get(each.port),
+        )
+        for each in hub.connections
+        if each.closed_at is None
+    ]
+
+
+@call("GET", "/v1/refusals")
+def refusals(context: Context) -> list[Complaint]:
+    """The last 1,000 reasons for refusing an order, a message or a connection, oldest first."""
+    return [Complaint(*complaint) for complaint in context.hub.complaints]
 
 
 @call("GET", "/v1/clock")
@@ -85,4 +124,7 @@ def move_clock(context: Context, body: ClockMove) -> ClockState:
 def reset(context: Context) -> Done:
     """Go back to the configured start. Every client is disconnected, and a new session begins."""
     context.reset()
+    context.hub.faults.armed.clear()
+    context.hub.complaints.clear()
+    context.hub.last_complaint.clear()
     return Done()

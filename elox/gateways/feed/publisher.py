@@ -8,8 +8,9 @@ from ipaddress import ip_address
 
 import structlog
 
-from elox.gateways.connection import Hub
+from elox.gateways.faults import Kind
 from elox.gateways.feed.encoder import ItchEncoder
+from elox.gateways.hub import Hub
 from elox.gateways.stream import Stream
 from elox.protocols import mold
 
@@ -34,6 +35,7 @@ class MoldPublisher:
         self._stream: Stream | None = None
         self._last_sent = hub.clock()
         self._sent = False
+        self._held_back: dict[int, bytes] = {}  # By line: a packet that a fault has put after the next.
         self._failing: set[tuple[str, int]] = set()
         self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         self._socket.setblocking(False)
@@ -53,7 +55,7 @@ class MoldPublisher:
             self._last_sent, self._sent = now, False
         elif now - self._last_sent >= mold.HEARTBEAT_SECONDS and self._stream is not None:
             self._last_sent = now
-            self._send(mold.header(self._session, self._stream.recorded + 1, 0))
+            self._beat(mold.header(self._session, self._stream.recorded + 1, 0))
 
     def close(self) -> None:
         self._socket.close()
@@ -78,16 +80,43 @@ class MoldPublisher:
     def _publish(self, session: str, first: int, frames: list[bytes]) -> None:
         self._sent = True
         for packet in mold.packets(session, first, frames):
-            self._send(packet)
+            if self._hub.faults.armed or self._held_back:
+                self._send_with_faults(packet)
+            else:
+                self._send(packet)
+
+    def _send_with_faults(self, packet: bytes) -> None:
+        strikes = self._hub.faults.strikes
+        for line in range(len(self.destinations)):
+            if strikes(Kind.LOSE_PACKET, line):
+                continue
+            if line not in self._held_back and strikes(Kind.REORDER_PACKET, line):
+                self._held_back[line] = packet
+                continue
+            for _ in range(2 if strikes(Kind.REPEAT_PACKET, line) else 1):
+                self._send_on(line, packet)
+            if line in self._held_back:
+                self._send_on(line, self._held_back.pop(line))
+
+    def _beat(self, heartbeat: bytes) -> None:
+        for line in range(len(self.destinations)):
+            if not self._hub.faults.strikes(Kind.STOP_HEARTBEATS, line):
+                self._send_on(line, heartbeat)
+            if line in self._held_back:
+                self._send_on(line, self._held_back.pop(line))
 
     def _send(self, packet: bytes) -> None:
-        for destination in self.destinations:
-            try:
-                self._socket.sendto(packet, destination)
-            except OSError as error:
-                # A lost packet is what re-requests are for, so the market goes on.
-                if destination not in self._failing:
-                    self._failing.add(destination)
-                    no_route = error.errno == errno.ENETUNREACH and ip_address(destination[0]).is_multicast
-                    cause = _NO_MULTICAST if no_route else error.strerror
-                    log.warning("feed not sent", destination=f"{destination[0]}:{destination[1]}", cause=cause)
+        for line in range(len(self.destinations)):
+            self._send_on(line, packet)
+
+    def _send_on(self, line: int, packet: bytes) -> None:
+        destination = self.destinations[line]
+        try:
+            self._socket.sendto(packet, destination)
+        except OSError as error:
+            # A lost packet is what re-requests are for, so the market goes on.
+            if destination not in self._failing:
+                self._failing.add(destination)
+                no_route = error.errno == errno.ENETUNREACH and ip_address(destination[0]).is_multicast
+                cause = _NO_MULTICAST if no_route else error.strerror
+                log.warning("feed not sent", destination=f"{destination[0]}:{destination[1]}", cause=cause)

@@ -3,8 +3,8 @@
 import asyncio
 from typing import Any, Final, cast
 
-from elox.gateways.connection import Hub
 from elox.gateways.feed.encoder import ItchEncoder
+from elox.gateways.hub import Hub
 from elox.protocols import mold
 from elox.protocols.layout import ProtocolError
 

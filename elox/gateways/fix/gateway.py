@@ -1,17 +1,25 @@
 """The FIX acceptor: finds each connection's port, and keeps the ports in step with the engine."""
 
+import re
+from typing import Final
+
 from elox.engine.commands import MassCancel
 from elox.engine.events import PortOpened, SessionStarted, Started
 from elox.engine.reasons import CancelReason
 from elox.engine.settings import PortSpec, port_name
-from elox.gateways.connection import Connection, Hub
+from elox.gateways.connection import Connection
+from elox.gateways.faults import Kind
 from elox.gateways.fix.port import FixPort
 from elox.gateways.fix.reporter import Reporter
+from elox.gateways.hub import Hub
 from elox.gateways.logins import Logins
 from elox.protocols.fix.dictionary import VERSIONS, spoken
 from elox.protocols.fix.framing import FixMessage, Framer, Garbled, frame, join
+from elox.protocols.fix.resend import as_duplicate
 from elox.protocols.fix.session import check_logon
 from elox.protocols.fix.times import format_time
+
+_FILL: Final = re.compile(rb"\x0132=[1-9]")
 
 
 class FixGateway:
@@ -92,11 +100,27 @@ class FixConnection(Connection):
             elif self._port.reports.inet and len(message.fields.get(58, "")) > 128:
                 self.close(f"tag 58 has {len(message.fields[58])} bytes; expected 128 at most")
             else:
+                self.messages_in += 1
                 self._port.session.receive(message)
+
+    def send(self, data: bytes) -> None:
+        faults = self.hub.faults
+        if not faults.armed or b"\x0135=8\x01" not in data or b"\x0143=Y\x01" in data:
+            super().send(data)
+            return
+        super().send(self.garbled(data) if faults.strikes(Kind.GARBLE, self.port) else data)
+        if _FILL.search(data) and faults.strikes(Kind.DUPLICATE_FILL, self.port):
+            super().send(as_duplicate(data, format_time(int(self.hub.clock() * 1000))))
+
+    def garbled(self, data: bytes) -> bytes:
+        return b"%b%03d\x01" % (data[:-4], (int(data[-4:-1]) + 1) % 256)  # A wrong checksum.
+
+    def sequence_numbers(self) -> tuple[int | None, int | None]:
+        return (None, None) if self._port is None else (self._port.store.next_in, self._port.store.next_out)
 
     def keep_alive(self, now: float) -> None:
         if self._port is not None:
-            self._port.session.tick()
+            self._port.session.tick(self.is_muted)
 
     def pump(self) -> None:
         if self._port is not None:

@@ -1,11 +1,12 @@
 """A FIX port and its session."""
 
 from elox.engine.settings import PortSpec
-from elox.gateways.connection import Hub
+from elox.gateways.faults import Kind
 from elox.gateways.fix.reporter import Reporter
 from elox.gateways.fix.reports import Reports
 from elox.gateways.fix.requests import Requests
 from elox.gateways.fix.store import JournaledStore
+from elox.gateways.hub import Hub
 from elox.gateways.logins import Login
 from elox.protocols.fix.dictionary import VERSIONS, spoken
 from elox.protocols.fix.session import Session
@@ -48,3 +49,10 @@ class FixPort:
             self.venue.set_counter(self._version, VERSIONS.index(begin_string))
             self.store.reset()
             self.reopen()
+
+    def send(self, msg_type: str, body: str, header: str = "") -> None:
+        """An application message."""
+        faults, session = self.hub.faults, self.session
+        if faults.armed and session.link is not None and faults.strikes(Kind.SKIP_SEQUENCE, self.name):
+            session.skip_number()
+        session.send(msg_type, body, header)

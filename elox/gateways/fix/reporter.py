@@ -83,7 +83,7 @@ class Reporter:
     def _send(self, order: FixOrder, exec_type: str, details: Details) -> None:
         for port in self.audience:
             routing = "" if port is self._owner else self._on_behalf_of
-            port.session.send("8", port.reports.execution(order, exec_type, details), routing)
+            port.send("8", port.reports.execution(order, exec_type, details), routing)
 
     def _on_executed(self, event: events.Executed) -> None:
         order = self.orders.live[event.token]
@@ -150,7 +150,7 @@ class Reporter:
     def _on_rejected(self, event: events.Rejected) -> None:
         if (port := self._owner) is not None:
             self._spend(event.token)
-            port.session.send("8", port.reports.rejection(port.entering, event.refusal, self.exec_id(), event.time))
+            port.send("8", port.reports.rejection(port.entering, event.refusal, self.exec_id(), event.time))
 
     def _on_change_refused(self, event: events.ChangeRefused) -> None:
         port = self._owner
@@ -163,7 +163,7 @@ class Reporter:
             refusal = Refusal(RejectReason.UNKNOWN_ORDER, "", f"too late for {event.token!a}: {why}")
         self._spend(event.request)
         body = port.reports.cancel_reject(order, event.request, event.token, refusal, event.is_replace, event.time)
-        port.session.send("9", body)
+        port.send("9", body)
 
     def _spend(self, cl_ord_id: str) -> None:
         if cl_ord_id and not self.orders.is_used(cl_ord_id):

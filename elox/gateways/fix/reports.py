@@ -116,8 +116,8 @@ class Reports:
         limit = "" if order.limit is None else f"44={_price(order.limit)}\x01"
         text = "" if details.reason is None else join([(58, self._cancel_text(details.reason, details.detail))])
         return (
-            f"{account}6={_average(order)}\x0111={request or order.cl_ord_id}\x0114={order.filled}\x0117={details.exec_id}\x01"
-            f"{transaction}{last}37={order.order_id}\x0138={order.quantity}\x0139={status}\x01{ord_type}"
+            f"{account}6={_average(order)}\x0111={request or order.cl_ord_id}\x0114={order.filled}\x01"
+            f"17={details.exec_id}\x01{transaction}{last}37={order.order_id}\x0138={order.quantity}\x0139={status}\x01{ord_type}"
             f"{previous}{limit}54={order.side}\x0155={order.symbol}\x01{text}{tif}"
             f"60={format_time(details.time // MILLISECOND)}\x01{broker}150={exec_type}\x01"
             f"151={order.open}\x01{extra}{venue_tags}"

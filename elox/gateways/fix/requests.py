@@ -64,7 +64,7 @@ class Requests:
         except UntranslatableError as error:
             port.venue.submit(commands.RefuseOrder(port.name, fields[11], fields[55], error.refusal))
             return
-        port.venue.submit(
+        port.hub.enter(
             commands.EnterOrder(
                 port.name, fields[11], fields[55], side, size, limit, instructions, memo.for_order(fields)
             )
@@ -103,11 +103,9 @@ class Requests:
         order, now = port.reporter.orders.find(fields[11]), port.venue.engine.market.now
         if order is None:
             refusal = Refusal(RejectReason.UNKNOWN_ORDER, "", f"ClOrdID {fields[11][:64]!a} names no accepted order")
-            port.session.send("8", port.reports.rejection(fields, refusal, "0", now, is_status=True))
+            port.send("8", port.reports.rejection(fields, refusal, "0", now, is_status=True))
         else:
-            port.session.send(
-                "8", port.reports.execution(order, "I", Details("0", now, status_request=fields.get(790, "")))
-            )
+            port.send("8", port.reports.execution(order, "I", Details("0", now, status_request=fields.get(790, ""))))
 
     def _mass_cancel(self, fields: dict[int, str]) -> None:
         port = self._port
@@ -120,7 +118,7 @@ class Requests:
         else:
             done = port.venue.submit(commands.MassCancel(port.name, symbol, terms.SIDES.get(fields.get(54, ""))))
             affected = sum(isinstance(e, Canceled) and e.reason is CancelReason.USER for e in done)
-        port.session.send("r", port.reports.mass_cancel(fields, port.reporter.exec_id(), affected, refused))
+        port.send("r", port.reports.mass_cancel(fields, port.reporter.exec_id(), affected, refused))
 
 
 def _missing_tag(fields: dict[int, str]) -> int:

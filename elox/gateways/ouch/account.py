@@ -11,7 +11,7 @@ from elox.engine.order import Order
 from elox.engine.reasons import CancelReason
 from elox.engine.settings import PortSpec, port_name
 from elox.engine.terms import Capacity, Cross, Customer, Side
-from elox.gateways.connection import Hub
+from elox.gateways.hub import Hub
 from elox.gateways.logins import Logins
 from elox.gateways.soup import LoginRefusedError, SoupConnection
 from elox.protocols import soup

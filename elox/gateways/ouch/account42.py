@@ -7,7 +7,7 @@ from elox.engine import commands, events
 from elox.engine.reasons import RejectReason
 from elox.engine.settings import PortSpec
 from elox.gateways import letters
-from elox.gateways.connection import Hub
+from elox.gateways.hub import Hub
 from elox.gateways.names import UsedNames
 from elox.gateways.ouch import terms42
 from elox.gateways.ouch.account import SIDES, OuchAccount
@@ -63,7 +63,7 @@ class Ouch42Account(OuchAccount):
         except UntranslatableError as error:
             self.venue.submit(commands.RefuseOrder(self.name, token, symbol, error.refusal))
         else:
-            self.venue.submit(commands.EnterOrder(self.name, token, symbol, side, shares, price, instructions))
+            self.hub.enter(commands.EnterOrder(self.name, token, symbol, side, shares, price, instructions))
 
     def _receive_other(self, message: ouch42.Inbound) -> None:
         if isinstance(message, ouch42.ReplaceOrder):

@@ -13,7 +13,7 @@ from elox.engine.reasons import CancelReason, RejectReason
 from elox.engine.settings import PortSpec
 from elox.engine.terms import Side, TimeInForce
 from elox.gateways import letters
-from elox.gateways.connection import Hub
+from elox.gateways.hub import Hub
 from elox.gateways.ouch import terms50
 from elox.gateways.ouch.account import CAPACITIES, SIDES, OuchAccount
 from elox.gateways.refusals import UntranslatableError, look_up
@@ -89,7 +89,7 @@ class Ouch50Account(OuchAccount):
         except UntranslatableError as error:
             self.venue.submit(commands.RefuseOrder(self.name, token, message.symbol, error.refusal, memo))
         else:
-            self.venue.submit(
+            self.hub.enter(
                 commands.EnterOrder(self.name, token, message.symbol, side, message.qty, limit, instructions, memo)
             )
 

@@ -129,6 +129,12 @@ class Session:
         else:
             self.link.send(message)
 
+    def skip_number(self) -> None:
+        """Use up a number on a Heartbeat that is never written, so that the client sees a gap."""
+        link, self.link = self.link, None
+        self.send("0", "")
+        self.link = link
+
     def reject_business(self, message: FixMessage, reason: int, text: str, reference: str = "") -> None:
         self._complain(f"message {message.fields[34]} of type {message.msg_type} refused: {text}")
         body = [(45, int(message.fields[34])), (58, text), (372, message.msg_type), (379, reference), (380, reason)]
@@ -183,7 +189,7 @@ class Session:
         elif (parse_time(fields[122]) or 0) > (parse_time(fields[52]) or 0):
             self._expel(message, Reason.SENDING_TIME, f"OrigSendingTime {fields[122]} is after SendingTime")
 
-    def tick(self) -> None:
+    def tick(self, is_muted: Callable[[], bool] = bool) -> None:
         now = self._clock()
         silence = now - self._last_heard
         if self._logout_sent is not None:
@@ -197,9 +203,12 @@ class Session:
             pass
         elif silence >= 1.2 * self._interval:
             self._testing = True
-            self.send("1", "112=TEST\x01")
+            if not is_muted():
+                self.send("1", "112=TEST\x01")
         elif now - self._last_sent >= self._interval:
-            self.send("0", "")
+            self._last_sent = now
+            if not is_muted():
+                self.send("0", "")
 
     def pump(self) -> None:
         """Write the next part of a resend, and after it the new messages that waited."""

@@ -1,0 +1,71 @@
+"""What all connections share: the venue, the limits, the faults, the real clock and the log of complaints."""
+
+from __future__ import annotations
+
+import time
+from collections import deque
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Final
+
+import structlog
+
+from elox.engine.commands import EnterOrder, RefuseOrder
+from elox.engine.events import Accepted
+from elox.engine.reasons import Refusal, RejectReason
+from elox.gateways.faults import Faults, Kind
+from elox.gateways.limits import Limits
+from elox.gateways.venue import Venue
+
+if TYPE_CHECKING:
+    from elox.gateways.connection import Connection
+
+log = structlog.get_logger()
+
+_COMPLAINTS_PER_SECOND: Final = 50
+
+
+class Hub:
+    """The live connections, and the real clock by which they are timed."""
+
+    def __init__(self, venue: Venue, limits: Limits, clock: Callable[[], float] = time.time) -> None:
+        self.venue = venue
+        self.limits = limits
+        self.clock = clock
+        self.faults = Faults()
+        self.connections: dict[Connection, None] = {}
+        self.complaints: deque[tuple[str, str]] = deque(maxlen=1000)  # Who, and what was wrong.
+        self.last_complaint: dict[str, str] = {}  # By port.
+        self._second = 0
+        self._logged = 0
+
+    def tick(self) -> None:
+        now = self.clock()
+        for connection in list(self.connections):
+            connection.tick(now)
+
+    def enter(self, order: EnterOrder) -> None:
+        """Submit a client's order, unless a fault has other plans."""
+        if not self.faults.armed:
+            self.venue.submit(order)
+        elif self.faults.strikes(Kind.REFUSE_ORDER, order.port):
+            refusal = Refusal(RejectReason.OTHER, "", "refused by the fault refuse_order")
+            self.venue.submit(RefuseOrder(order.port, order.token, order.symbol, refusal, order.memo))
+        elif Accepted in map(type, self.venue.submit(order)) and self.faults.strikes(
+            Kind.DROP_AFTER_ACCEPT, order.port
+        ):
+            for connection in [each for each in self.connections if each.port == order.port]:
+                connection.drop()
+
+    def complain(self, event: str, who: str, text: str) -> None:
+        """Log a client's fault. A flood of them must not become a flood of log lines."""
+        self.complaints.append((who, text))
+        if who in self.venue.engine.market.ports:
+            self.last_complaint[who] = text
+        second = int(self.clock())
+        if second != self._second:
+            if self._logged > _COMPLAINTS_PER_SECOND:
+                log.warning("log lines left out", count=self._logged - _COMPLAINTS_PER_SECOND)
+            self._second, self._logged = second, 0
+        self._logged += 1
+        if self._logged <= _COMPLAINTS_PER_SECOND:
+            log.warning(event, client=who, reason=text[:500])
