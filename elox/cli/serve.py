@@ -5,13 +5,15 @@ from __future__ import annotations
 import asyncio
 import json
 import os
+import resource
 import signal
+import tempfile
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from elox.cli.common import fail, reporting, run
+from elox.cli.common import reporting, run
 
 if TYPE_CHECKING:
     from elox.server.config import Config
@@ -42,7 +44,17 @@ def serve(
     configure_logging()
     with reporting(ServerError):
         loaded = load_config(config, os.environ)
+    _allow_files(2 * loaded.limits.connections + 64)
     run(_serve(loaded, data_dir, ready_file, demo), ServerError)
+
+
+def _allow_files(count: int) -> None:
+    """Some systems start a process with room for only 256."""
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if 0 <= soft < count:
+        resource.setrlimit(
+            resource.RLIMIT_NOFILE, (count if hard == resource.RLIM_INFINITY else min(count, hard), hard)
+        )
 
 
 async def _serve(config: Config, data_dir: Path | None, ready_file: Path | None, demo: bool) -> None:
@@ -65,10 +77,11 @@ async def _serve(config: Config, data_dir: Path | None, ready_file: Path | None,
             except OSError as error:
                 exchange.fail(ServerError(f"--ready-file {ready_file}: {error.strerror}"))
         await exchange.stopping.wait()
-    if isinstance(exchange.failure, OSError):
-        fail(f"stopped, because the journal cannot be written: {exchange.failure.strerror}")
-    if ready_file is not None:
+    if ready_file is not None and exchange.failure is None:
         ready_file.unlink(missing_ok=True)
+    if isinstance(exchange.failure, OSError):
+        where = data_dir or tempfile.gettempdir()
+        raise ServerError(f"stopped: the journal in {where} cannot be written: {exchange.failure.strerror}")
     if exchange.failure is not None:
         raise exchange.failure
 

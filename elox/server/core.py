@@ -4,6 +4,7 @@ import secrets
 import string
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from elox.engine.commands import Configure, MassCancel, PassTime, Start
@@ -22,6 +23,8 @@ from elox.gateways.ouch.account42 import Ouch42Account
 from elox.gateways.ouch.account50 import Ouch50Account
 from elox.gateways.refusals import log_refusals
 from elox.gateways.soup import Service, SoupConnection
+from elox.server import recovery, snapshot
+from elox.server.checkpoints import Checkpoints
 from elox.server.clock import MarketClock
 from elox.server.config import Config
 from elox.server.durable import DurableStore
@@ -54,6 +57,7 @@ class Core:
         self.glimpse = GlimpseService(logins, self.itch)
         self.trades = TradeLog(self.sequencer)
         self.short_lives = ShortLifeLog(self.sequencer)
+        self.checkpoints = Checkpoints(self.store, partial(snapshot.capture, self), config.journal.snapshot_bytes)
         log_refusals(self.hub)
 
     def connection(self, listener: str) -> Connection:
@@ -64,11 +68,8 @@ class Core:
 
     def recover(self) -> None:
         if isinstance(self.store, DurableStore):
-            for batch in self.store.recover():
-                self.sequencer.recover(batch)
-            self.store.open_for_writing()
-        for port in self.fix.ports.values():
-            port.reopen()
+            recovery.recover(self, self.store)
+        self.sequencer.on_idle = self.checkpoints.take_if_due
 
     def begin(self) -> None:
         """Open a new market, or go on with the recovered one."""
@@ -78,7 +79,8 @@ class Core:
             return
         resumed_at = market.now
         self.sequencer.set_clock(resumed_at)
-        self.sequencer.submit(Configure(self.config.venue))
+        if market.configured != self.config.venue:
+            self.sequencer.submit(Configure(self.config.venue))
         self.sequencer.quotes = QuotePlayer(self._quotes, after=resumed_at)
         # The stop was a disconnect too.
         for port in market.ports.values():
@@ -98,4 +100,5 @@ class Core:
 
     def close(self) -> None:
         self.sequencer.stop()
+        self.checkpoints.abandon()
         self.store.close()

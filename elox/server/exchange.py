@@ -49,8 +49,12 @@ class Exchange:
 
     def tick(self) -> None:
         """Send the heartbeats and apply the time-outs that the real clock has made due."""
-        self.core.hub.tick()
-        self.publisher.tick()
+        try:
+            self.core.hub.tick()
+            self.publisher.tick()
+            self.core.checkpoints.poll()
+        except Exception as error:
+            self.core.sequencer.fail(error)
 
     async def _start(self) -> None:
         config = self.config
@@ -144,6 +148,10 @@ class Exchange:
                 self.publisher.end_session()
             self.core.sequencer.commit()
             await asyncio.sleep(0)
+            self.core.sequencer.commit()
+        if self.failure is None:
+            self.core.sequencer.stop()
+            self.core.checkpoints.take_now()
         for connection in list(hub.connections):
             connection.abort()
 
