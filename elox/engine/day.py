@@ -3,7 +3,6 @@
 from elox.engine import halts, resting, settling, timers
 from elox.engine.calendar import day_of
 from elox.engine.crosses import guards, imbalance, running
-from elox.engine.crosses.interest import is_held_for
 from elox.engine.eastern import to_eastern
 from elox.engine.events import Listed, SessionStarted, ShortSaleState, SystemEvent, SystemEventCode, TradingState
 from elox.engine.market import CLOSED, MARKET_HOURS, POST_MARKET, PRE_MARKET, Market
@@ -60,10 +59,7 @@ def step(market: Market) -> None:
     if now == day.ends:
         _midnight(market)
     elif now == day.system_opens:
-        _enter_phase(market, PRE_MARKET, SystemEventCode.START_OF_SYSTEM_HOURS)
-        for symbol in market.symbols.values():
-            running.release(market, symbol, [])
-            settling.settle(market, symbol)
+        _open_system(market)
     elif now == day.opens:
         _open(market)
     elif now == day.closes:
@@ -95,27 +91,38 @@ def _enter_phase(market: Market, phase: int, code: SystemEventCode) -> None:
     for symbol in market.symbols.values():
         for side in (symbol.bids, symbol.asks):
             side.protected = side.away if phase == MARKET_HOURS else -FAR
+            side.opened = -FAR
 
 
 def _midnight(market: Market) -> None:
+    """A change of `rules.hours` takes effect here."""
     always_open = market.rules.hours == "always"
+    if market.phase != CLOSED and not always_open:
+        _end_market_hours(market)
+        _close_system(market)
     market.day = day_of(market.now, scheduled=not always_open)
     review.on_midnight(market)
     if not (always_open or market.day.opens):
         return
+    stays_open = market.phase != CLOSED
     for symbol in market.symbols.values():
-        restricted = symbol.short_sale_state
-        short_sale.start_day(symbol)
-        if always_open:
+        if stays_open:
             symbol.previous_close = symbol.last_sale or symbol.previous_close
         symbol.last_sale = symbol.last_sale_time = symbol.closing_reference = 0
-        if always_open:
-            if restricted:
-                market.events.append(ShortSaleState(market.now, symbol.name, symbol.short_sale_state))
-                short_sale.review_shorts(symbol)
-            settling.settle(market, symbol)
-    if not always_open:
+        short_sale.start_day(market, symbol)
+        settling.settle(market, symbol)
+    if not stays_open:
         open_session(market)
+        if always_open:
+            _open_system(market)
+            _open(market)
+
+
+def _open_system(market: Market) -> None:
+    _enter_phase(market, PRE_MARKET, SystemEventCode.START_OF_SYSTEM_HOURS)
+    for symbol in market.symbols.values():
+        running.release(market, symbol, running.due(market, symbol))
+        settling.settle(market, symbol)
 
 
 def _publish_imbalances(market: Market, cross: Cross) -> None:
@@ -146,7 +153,7 @@ def _open(market: Market) -> None:
             marketable = {interest.order for interest, _ in outcome.fills}
             outcome = None
             for order in sorted(symbol.held, key=by_time):
-                if is_held_for(order, Cross.OPENING) and (order.profile.cross is not None or order in marketable):
+                if order.profile.cross is Cross.OPENING or order in marketable:
                     resting.cancel_rest(market, order, CancelReason.OPENING_PROTECTION)
         if symbol.trading:
             running.execute(market, symbol, Cross.OPENING, outcome)
@@ -154,20 +161,26 @@ def _open(market: Market) -> None:
         running.finish(
             market, symbol, Cross.OPENING, CancelReason.CROSS_UNFILLED if symbol.trading else CancelReason.HALTED
         )
-        running.release(market, symbol, [])
+        running.open_book(market, symbol)
         settling.settle(market, symbol)
 
 
 def _close(market: Market) -> None:
     """Every symbol crosses before the phase changes, since the Closing Cross is part of Market Hours."""
-    crossing = [
-        symbol for symbol in market.symbols.values() if symbol.state in (TradingState.TRADING, TradingState.PAUSED)
-    ]
-    for symbol in crossing:
-        running.execute(market, symbol, Cross.CLOSING, guards.outcome(market, symbol, Cross.CLOSING))
+    for symbol in market.symbols.values():
+        if _has_closing_cross(symbol):
+            running.execute(market, symbol, Cross.CLOSING, guards.outcome(market, symbol, Cross.CLOSING))
+    _end_market_hours(market)
+
+
+def _has_closing_cross(symbol: Symbol) -> bool:
+    return symbol.state in (TradingState.TRADING, TradingState.PAUSED)
+
+
+def _end_market_hours(market: Market) -> None:
     _enter_phase(market, POST_MARKET, SystemEventCode.END_OF_MARKET_HOURS)
     for symbol in market.symbols.values():
-        crossed = symbol.state in (TradingState.TRADING, TradingState.PAUSED)
+        crossed = _has_closing_cross(symbol)
         for order in _live(symbol):
             profile = order.profile
             if profile.cross is Cross.CLOSING:

@@ -4,6 +4,7 @@ from typing import Final
 
 from elox.engine import resting, settling, timers
 from elox.engine.crosses import guards, imbalance, running
+from elox.engine.crosses.interest import is_held_for
 from elox.engine.crosses.price import Outcome
 from elox.engine.events import ReopeningCollar, TradingAction, TradingState
 from elox.engine.market import CLOSED, Market
@@ -16,6 +17,7 @@ from elox.engine.terms import Cross
 from elox.engine.units import FAR, SECOND, margin, on_tick
 
 _COLLAR_STEP: Final = 50_000
+_MOST_PAUSE_EXTENSIONS: Final = 20  # Or one market order that cannot be filled would keep a pause going for ever.
 _INDICATORS_IN_15_SECONDS: Final = 3
 
 
@@ -34,7 +36,7 @@ def resume(market: Market, symbol: Symbol, cross: bool) -> None:
     elif stopped.state is not TradingState.HALTED:
         raise CommandError(f"{symbol.name} is already in the quoting period before its cross")
     else:
-        stopped.state, stopped.reason = TradingState.QUOTING, "T3"
+        stopped.state = TradingState.QUOTING
         publish_state(market, symbol)
         _start_quoting(market, symbol, stopped, market.rules.halt_quoting_seconds)
 
@@ -65,12 +67,15 @@ def on_halt_due(market: Market, symbol: Symbol) -> None:
 
 
 def reopen(market: Market, symbol: Symbol, outcome: Outcome | None) -> None:
+    collar = symbol.halt.collar if symbol.halt is not None else None
     if outcome is not None:
         running.execute(market, symbol, Cross.HALT, outcome)
+    # With no cross the bands move to the one that was hit, or the quote that is stuck there would pause it again.
+    reference = collar[0] if collar else guards.reference_price(market, symbol, Cross.HALT)
     symbol.halt = None
     symbol.trading = True
     publish_state(market, symbol)
-    price_bands.restart(market, symbol, guards.reference_price(market, symbol, Cross.HALT))
+    price_bands.restart(market, symbol, reference if outcome is None else outcome.price)
     running.finish(market, symbol, Cross.HALT)
     orders = sorted([order for order in symbol.orders() if order.slices], key=by_time)
     # Orders that came in the halt stand where they are unless they meet something; those join the book afresh.
@@ -81,15 +86,14 @@ def reopen(market: Market, symbol: Symbol, outcome: Outcome | None) -> None:
         resting.lift(market, order, LifeEnd.REPRICED)
     symbol.unreviewed += orders
     settling.settle(market, symbol)
-    running.release(market, symbol, meeting)
+    running.release(market, symbol, running.due(market, symbol) + meeting)
     settling.settle(market, symbol)
 
 
 def publish_state(market: Market, symbol: Symbol) -> None:
     if market.publishing:
-        market.events.append(
-            TradingAction(market.now, symbol.name, symbol.state, symbol.halt.reason if symbol.halt else "")
-        )
+        reason = "" if symbol.halt is None else "T3" if symbol.state is TradingState.QUOTING else symbol.halt.reason
+        market.events.append(TradingAction(market.now, symbol.name, symbol.state, reason))
 
 
 def schedule(market: Market, symbol: Symbol, stopped: Halt) -> None:
@@ -137,14 +141,16 @@ def _widen_collar(market: Market, symbol: Symbol, stopped: Halt, upward: bool) -
 
 def _extends(market: Market, symbol: Symbol, stopped: Halt, outcome: Outcome | None) -> bool:
     rules = market.rules
-    waiting = [order for order in symbol.held if order.limit == FAR and order.profile.cross in (None, Cross.HALT)]
+    waiting = [order for order in symbol.held if order.limit == FAR and is_held_for(market, order, Cross.HALT)]
     unfilled = bool(waiting) if outcome is None else outcome.leaves_market_orders
     if stopped.collar is not None:
         if market.day.closes and market.now >= market.day.closing_cut_off:
             stopped.cross_at = market.day.closes  # The Closing Cross ends it.
             return True
         _, lower, upper = stopped.collar
-        if outcome is None or (lower <= outcome.price <= upper and not unfilled):
+        if outcome is None or stopped.extensions >= _MOST_PAUSE_EXTENSIONS:
+            return False
+        if lower <= outcome.price <= upper and not unfilled:
             return False
         stopped.extensions += 1
         stopped.cross_at += rules.luld_pause_seconds * SECOND

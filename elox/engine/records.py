@@ -35,7 +35,8 @@ class Probe(Struct, array_like=True):
 class Conduct(Struct):
     """What surveillance keeps of one member's period. None of it grows with the number of orders."""
 
-    far: int = 0
+    born: int = 0
+    far: int = 0  # Born far from the market, and not since found short or executed.
     short_at_inside: int = 0
     probed: int = 0
     adverse: int = 0

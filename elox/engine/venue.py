@@ -1,5 +1,7 @@
 """The operator's commands: listing symbols, admitting members, opening ports, away quotes and trade breaks."""
 
+from msgspec.structs import replace
+
 from elox.engine import day, settling
 from elox.engine.calendar import day_of
 from elox.engine.commands import BreakTrade, SetAwayQuote
@@ -28,11 +30,14 @@ def start(market: Market, venue: VenueSpec, run: str) -> None:
 def configure(market: Market, venue: VenueSpec) -> None:
     before = market.rules
     market.set_rules(venue.rules)
-    unchanged = set(market.configured.symbols)
+    configured = {spec.name: spec for spec in market.configured.symbols}
     market.configured = venue
-    for symbol in venue.symbols:
-        if symbol not in unchanged:
-            list_symbol(market, symbol)
+    for spec in venue.symbols:
+        old = configured.get(spec.name)
+        if spec != old:
+            # Unless it is the close that was changed, the one that trading has set since is the truer.
+            same_close = old is not None and old.previous_close == spec.previous_close
+            list_symbol(market, replace(spec, previous_close=None) if same_close else spec)
     for member in venue.members:
         admit(market, member)
     for port in venue.ports:
@@ -43,7 +48,7 @@ def configure(market: Market, venue: VenueSpec) -> None:
         if market.rules.luld != before.luld:
             price_bands.restart(market, listed, listed.last_sale or listed.previous_close)
         if not market.rules.short_sale_restriction:
-            listed.short_sale_state = short_sale.OFF
+            short_sale.set_state(market, listed, short_sale.OFF)
         listed.unreviewed += listed.orders()
         listed.melos_changed = True
         settling.settle(market, listed)
@@ -88,6 +93,9 @@ def open_port(market: Market, spec: PortSpec) -> None:
     elif port.spec == spec:
         return
     else:
+        if port.member.mpid != spec.member:  # Its lives were the old member's.
+            review.withdraw_priority(market, list(port.orders.values()))
+            port.member = market.members[spec.member]
         port.spec = spec
         port.profiles.clear()
     market.events.append(PortOpened(market.now, spec))
@@ -133,11 +141,17 @@ def _set_away(market: Market, side: SymbolSide, price: int | None, size: int) ->
 
 
 def _change_symbol(market: Market, symbol: Symbol, spec: SymbolSpec) -> None:
-    if spec.previous_close != symbol.spec.previous_close:
-        symbol.previous_close = spec.previous_close or 0
+    """With no previous close given, the one that it has stands."""
     withdrawn = symbol.elo and not spec.elo
-    symbol.spec = spec
+    symbol.spec = replace(spec, previous_close=spec.previous_close or symbol.spec.previous_close)
     symbol.elo = spec.elo
+    for side in (symbol.bids, symbol.asks):
+        side.round_lot = spec.round_lot
+        side.quote = side.best_shown(spec.round_lot)
+    if spec.previous_close and spec.previous_close != symbol.previous_close:
+        symbol.previous_close = spec.previous_close
+        if not symbol.last_sale:
+            price_bands.restart(market, symbol, spec.previous_close)
     if withdrawn:
         review.withdraw_priority(market, symbol.orders())
     settling.settle(market, symbol)

@@ -23,7 +23,7 @@ def reference_price(market: Market, symbol: Symbol, cross: Cross) -> int:
 
 
 def outcome(market: Market, symbol: Symbol, cross: Cross) -> Outcome | None:
-    buys, sells = gather(symbol, cross)
+    buys, sells = gather(market, symbol, cross)
     reference = reference_price(market, symbol, cross)
     found = choose(buys, sells, cross, reference, 1, market.max_price)
     quote = None if cross is Cross.HALT else own_quote(symbol)

@@ -16,11 +16,11 @@ INTERVAL: Final = 5 * SECOND
 
 
 def indicator(market: Market, symbol: Symbol, cross: Cross) -> Imbalance:
-    if cross is not Cross.HALT and not any(is_held_for(order, cross) for order in symbol.held):
+    if cross is not Cross.HALT and not any(is_held_for(market, order, cross) for order in symbol.held):
         return Imbalance(market.now, symbol.name, cross, 0, 0, 0, 0, 0)
     near = far = current = guards.outcome(market, symbol, cross)
     if cross is not Cross.HALT:
-        buys, sells = ([each for each in side if each.kind != BOOK] for side in gather(symbol, cross))
+        buys, sells = ([each for each in side if each.kind != BOOK] for side in gather(market, symbol, cross))
         reference = guards.reference_price(market, symbol, cross)
         far = choose(buys, sells, cross, reference, 1, market.max_price)
         quote = guards.own_quote(symbol)

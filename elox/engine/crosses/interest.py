@@ -3,8 +3,9 @@
 from typing import Final
 
 from elox.engine.book import ELO, Slice
+from elox.engine.market import Market
 from elox.engine.order import Order
-from elox.engine.rules import short_sale
+from elox.engine.rules import short_sale, time_in_force
 from elox.engine.symbol import Symbol, SymbolSide
 from elox.engine.terms import Cross
 from elox.engine.units import FAR
@@ -27,26 +28,28 @@ class Interest:
         self.hidden = part is not None and part.shown != part.level.price
 
 
-def gather(symbol: Symbol, cross: Cross) -> tuple[list[Interest], list[Interest]]:
+def gather(market: Market, symbol: Symbol, cross: Cross) -> tuple[list[Interest], list[Interest]]:
     """The buys and the sells."""
-    return _side(symbol, symbol.bids, cross), _side(symbol, symbol.asks, cross)
+    return _side(market, symbol, symbol.bids, cross), _side(market, symbol, symbol.asks, cross)
 
 
-def is_held_for(order: Order, cross: Cross) -> bool:
+def is_held_for(market: Market, order: Order, cross: Cross) -> bool:
     profile = order.profile
+    if not order.symbol.trading and (profile.pegged or profile.cross is Cross.HALT):
+        # A market order takes part in whichever cross ends the halt, if that falls within its hours.
+        return time_in_force.can_trade(market, order)
     if profile.cross is not None:
         return profile.cross is cross
-    if profile.pegged:  # A market order that comes after 09:28 waits for the open.
-        return cross is Cross.HALT or (cross is Cross.OPENING and not order.late)
-    return cross is Cross.OPENING
+    # A market order that comes after 09:28 waits for the open.
+    return cross is Cross.OPENING and not (profile.pegged and order.late)
 
 
-def _side(symbol: Symbol, side: SymbolSide, cross: Cross) -> list[Interest]:
+def _side(market: Market, symbol: Symbol, side: SymbolSide, cross: Cross) -> list[Interest]:
     # In a halt cross any unmatched shares are imbalance.
     book = CROSS_ORDER if cross is Cross.HALT else BOOK
     found = [Interest(part.order, part, book, part.level.price) for part in side.ranked() if not part.order.minimum]
     for order in symbol.held:
-        if order.book is not side or order.minimum or not is_held_for(order, cross):
+        if order.book is not side or order.minimum or not is_held_for(market, order, cross):
             continue
         price = short_sale.permitted_to_take(order, order.price)
         if order.profile.given.imbalance_only or (order.late and cross is Cross.OPENING):

@@ -7,6 +7,9 @@ from elox.engine.crosses.interest import CROSS_ORDER, Interest
 from elox.engine.terms import Cross
 from elox.engine.units import FAR, on_tick, tick_back, tick_forward
 
+# Steps 2 to 4, and then the lower price. The least wins.
+_Rank = tuple[int, bool, int, int]
+
 
 class Outcome:
     def __init__(self, price: int, buys: Fills, sells: Fills) -> None:
@@ -25,9 +28,10 @@ def choose(
     buys: list[Interest], sells: list[Interest], cross: Cross, reference: int, lowest: int = 1, highest: int = FAR
 ) -> Outcome | None:
     """The best price from `lowest` to `highest`; None if no shares can trade. With no reference, pass 0."""
-    limits = sorted({abs(each.price) for each in buys + sells if each.price != FAR})
-    if not reference and limits:
-        reference = on_tick((limits[0] + limits[-1]) // 2)
+    limits = {abs(each.price) for each in buys + sells if each.price != FAR}
+    if not (reference or limits):
+        return None  # Market orders alone name no price.
+    reference = reference or on_tick((min(limits) + max(limits)) // 2)
     # Nothing changes between two limits, so only the ticks at and beside these prices can win.
     marks = [price for price in [*limits, reference, lowest if lowest > 1 else 0, highest] if 0 < price < FAR]
     around = {near for price in marks for near in _ticks_near(price)} | {reference}
@@ -37,17 +41,25 @@ def choose(
     most = max(volumes, default=0)
     if not most:
         return None
-    outcomes = [
-        Outcome(price, *allocate(buys, sells, price, cross))
-        for price, shares in zip(prices, volumes, strict=True)
-        if shares == most
-    ]
+    # A deep book ties at hundreds of prices. So allocate only at those whose most hopeful rank could still win.
+    hopes: list[_Rank] = []
+    for price, shares in zip(prices, volumes, strict=True):
+        if shares == most:
+            least = max(0, demand.at(price)[CROSS_ORDER] - most) + max(0, supply.at(-price)[CROSS_ORDER] - most)
+            hopes.append((least, price not in limits, abs(price - reference), price))
+    best: Outcome | None = None
+    for hope in sorted(hopes):
+        if best is not None and _rank(best, reference) < hope:
+            break
+        outcome = Outcome(hope[3], *allocate(buys, sells, hope[3], cross))
+        if best is None or _rank(outcome, reference) < _rank(best, reference):
+            best = outcome
+    return best
 
-    def rank(outcome: Outcome) -> tuple[int, bool, int, int]:
-        imbalance = outcome.unmatched_buys + outcome.unmatched_sells
-        return imbalance, not outcome.leaves_shares_at_price, abs(outcome.price - reference), outcome.price
 
-    return min(outcomes, key=rank)
+def _rank(outcome: Outcome, reference: int) -> _Rank:
+    imbalance = outcome.unmatched_buys + outcome.unmatched_sells
+    return imbalance, not outcome.leaves_shares_at_price, abs(outcome.price - reference), outcome.price
 
 
 class _Depth:

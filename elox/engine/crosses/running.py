@@ -5,7 +5,7 @@ from typing import Final
 from msgspec.structs import replace
 
 from elox.engine import changes, entry, fills, resting, working
-from elox.engine.commands import CancelOrder
+from elox.engine.commands import CancelOrder, ReplaceOrder
 from elox.engine.crosses.interest import IMBALANCE_ONLY
 from elox.engine.crosses.price import Outcome
 from elox.engine.events import CrossTrade, ShownExecuted
@@ -15,7 +15,7 @@ from elox.engine.reasons import CancelReason, LifeEnd, Liquidity, RepriceReason
 from elox.engine.rules import collar, reserve, time_in_force
 from elox.engine.symbol import Symbol
 from elox.engine.terms import Cross
-from elox.engine.units import FAR
+from elox.engine.units import FAR, unsigned
 
 # For an ordinary fill, and for an imbalance-only order's.
 _LIQUIDITY: Final = {
@@ -54,14 +54,16 @@ def execute(market: Market, symbol: Symbol, cross: Cross, outcome: Outcome | Non
 
 
 def finish(market: Market, symbol: Symbol, cross: Cross, unfilled: CancelReason = CancelReason.CROSS_UNFILLED) -> None:
-    """Carry out the changes that waited, and cancel the cross orders whose time in force ends with it."""
+    """Carry out the cancels and reductions that waited, and cancel the cross orders whose time in force ends here."""
     if cross is not Cross.HALT:
-        deferred, symbol.deferred = symbol.deferred, []
-        for command in deferred:
+        waited, symbol.deferred = symbol.deferred, []
+        for command in waited:
             if isinstance(command, CancelOrder):
                 changes.cancel(market, command)
-            else:
+            elif _keeps_its_place(market, command):
                 changes.replace(market, command)
+            else:
+                symbol.deferred.append(command)
     for order in sorted(symbol.held, key=by_time):
         if order.profile.cross is not cross:
             continue
@@ -71,10 +73,31 @@ def finish(market: Market, symbol: Symbol, cross: Cross, unfilled: CancelReason 
             resting.cancel_rest(market, order, unfilled)
 
 
-def release(market: Market, symbol: Symbol, also: list[Order]) -> None:
-    """Held orders whose time has come, and any others that are off the book, join it by ELO and then time."""
-    due = [order for order in symbol.held if _is_due(market, order)]
-    for order in sorted(due + also, key=lambda order: (not order.elo, order.stamp)):
+def open_book(market: Market, symbol: Symbol) -> None:
+    """XO-4: what the Opening Cross left joins the book. An order whose replace waited comes behind the rest."""
+    waited, symbol.deferred = symbol.deferred, []
+    replaced = {(command.port, command.token) for command in waited}
+    release(market, symbol, [order for order in due(market, symbol) if (order.port.name, order.token) not in replaced])
+    for command in waited:
+        assert isinstance(command, ReplaceOrder)
+        changes.replace(market, command)
+    release(market, symbol, due(market, symbol))  # Those whose replace was refused.
+
+
+def due(market: Market, symbol: Symbol) -> list[Order]:
+    """The held orders whose time has come."""
+    return [
+        order
+        for order in symbol.held
+        if order.profile.cross is None
+        and time_in_force.can_trade(market, order)
+        and (symbol.trading or not order.profile.pegged)
+    ]
+
+
+def release(market: Market, symbol: Symbol, orders: list[Order]) -> None:
+    """Orders that are off the book join it by ELO and then time. One that is not displayed has no ELO (ELO-7)."""
+    for order in sorted(orders, key=lambda order: (not (order.elo and order.profile.displayed), order.stamp)):
         was_held = order.held
         if was_held:
             order.held = order.cancel_refused = False
@@ -84,12 +107,14 @@ def release(market: Market, symbol: Symbol, also: list[Order]) -> None:
         working.reenter(market, order, RepriceReason.JOINED, new_ref=not was_held)
 
 
+def _keeps_its_place(market: Market, command: ReplaceOrder) -> bool:
+    order = market.ports[command.port].orders.get(command.token)
+    if order is None or not command.reduction_keeps_priority:
+        return False
+    same_terms = command.limit == unsigned(order.limit) and command.instructions == order.profile.given
+    return same_terms and command.shares <= order.open + order.spent
+
+
 def _outlasts(order: Order) -> bool:
     profile = order.profile
     return profile.cross is Cross.OPENING and order.limit != FAR and not (profile.ioc or profile.given.imbalance_only)
-
-
-def _is_due(market: Market, order: Order) -> bool:
-    if order.profile.cross is not None:
-        return False
-    return time_in_force.can_trade(market, order) and (order.symbol.trading or not order.profile.pegged)

@@ -31,7 +31,7 @@ def allowance(rules: Rules, total: int, short: int) -> int | None:
 
 def on_midnight(market: Market) -> None:
     period = period_of(market.rules, market.now)
-    if period == market.period:
+    if period == period_of(market.rules, market.now - 1):
         return
     for member in market.members.values():
         _review(market, member)
@@ -49,6 +49,7 @@ def withdraw_priority(market: Market, orders: list[Order]) -> None:
         order.elo = False
         if any(part.tier == ELO for part in order.slices):
             resting.lift(market, order, LifeEnd.WITHDRAWN)
+            order.late = not order.symbol.trading
             working.reenter(market, order, RepriceReason.ELO_WITHDRAWN)
     for name in sorted({order.symbol.name for order in marked}):
         settling.settle(market, market.symbols[name])

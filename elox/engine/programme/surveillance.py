@@ -23,7 +23,12 @@ _ALGORITHMIC_FLOW: Final = Pattern.ALGORITHMIC_FLOW
 
 def on_life_begun(market: Market, member: Member, part: Slice) -> None:
     conduct = member.standing.conduct
-    if _ALGORITHMIC_FLOW in conduct.alerted or part.order.updates:
+    conduct.born += 1
+    if part.distance > 0 and _is_far(market, part):
+        conduct.far += 1
+        _check_padding(market, member)
+    # Only new orders set the pace: not reprices, and not a night's orders joining the book together.
+    if part.order.updates or part.ref != market.last_ref or _ALGORITHMIC_FLOW in conduct.alerted:
         return
     second = market.now // SECOND
     conduct.born_this_second = conduct.born_this_second + 1 if second == conduct.second else 1
@@ -36,8 +41,13 @@ def on_life_begun(market: Market, member: Member, part: Slice) -> None:
 def on_life_ended(market: Market, member: Member, part: Slice, cause: LifeEnd, is_short: bool) -> None:
     conduct = member.standing.conduct
     chosen = cause is LifeEnd.CANCELLED or cause is LifeEnd.REPLACED
-    if _PADDING not in conduct.alerted:
-        _check_padding(market, member, part, is_short, cause is LifeEnd.EXECUTED)
+    if part.distance > 0:
+        if (is_short or cause is LifeEnd.EXECUTED) and part.born >= market.period_start and _is_far(market, part):
+            conduct.far -= 1
+    elif is_short:
+        conduct.short_at_inside += 1
+        _note(conduct, _PADDING, part.ref)
+        _check_padding(market, member)
     if chosen and is_short and _ADVERSE_TIMING not in conduct.alerted:
         _probe(market, member, part)
     if chosen and _ALGORITHMIC_FLOW not in conduct.alerted:
@@ -56,8 +66,10 @@ def on_probe_due(market: Market, member: Member) -> None:
         if -FAR < midpoint < probe.midpoint:
             conduct.adverse += 1
             _note(conduct, _ADVERSE_TIMING, probe.order_ref)
-    if conduct.adverse >= market.rules.alert_min_lives and 5 * conduct.adverse >= 4 * conduct.probed:
-        figures = {"short_lives_checked": conduct.probed, "before_adverse_move": conduct.adverse}
+    adverse, probed = conduct.adverse, conduct.probed
+    beyond_chance = (2 * adverse - probed) ** 2 >= 9 * probed  # Three standard deviations from the toss of a coin.
+    if adverse >= market.rules.alert_min_lives and 5 * adverse >= 4 * probed and beyond_chance:
+        figures = {"short_lives_checked": probed, "before_adverse_move": adverse}
         _alert(market, member, _ADVERSE_TIMING, figures)
 
 
@@ -69,22 +81,18 @@ def _probe(market: Market, member: Member, part: Slice) -> None:
         market.timers.add(due, timers.PROBE, 0, member.mpid)
 
 
-def _check_padding(market: Market, member: Member, part: Slice, is_short: bool, executed: bool) -> None:
+def _is_far(market: Market, part: Slice) -> bool:
+    return part.distance >= margin(part.shown, market.rules.alert_far_percent, 1)
+
+
+def _check_padding(market: Market, member: Member) -> None:
     """Half its lives were far from the market, most short ones were at the inside, and without the far it fails."""
-    standing, rules = member.standing, market.rules
-    conduct = standing.conduct
-    if is_short and part.distance <= 0:
-        conduct.short_at_inside += 1
-        _note(conduct, _PADDING, part.ref)
-    elif not (is_short or executed) and part.distance >= margin(part.shown, rules.alert_far_percent, 1):
-        conduct.far += 1
-    else:
-        return
-    short, near = standing.short_lives, standing.lives - conduct.far
-    if conduct.short_at_inside < rules.alert_min_lives or conduct.far < near or 5 * conduct.short_at_inside < 4 * short:
+    conduct, rules = member.standing.conduct, market.rules
+    short, near = member.standing.short_lives, conduct.born - conduct.far
+    if conduct.far < near or conduct.short_at_inside < rules.alert_min_lives or 5 * conduct.short_at_inside < 4 * short:
         return
     if (near - short) * WHOLE < near * rules.elo_compliance_percent:
-        figures = {"lives": standing.lives, "far_from_market": conduct.far, "short_lives": short}
+        figures = {"lives": conduct.born, "far_from_market": conduct.far, "short_lives": short}
         _alert(market, member, _PADDING, figures | {"short_at_inside": conduct.short_at_inside})
 
 

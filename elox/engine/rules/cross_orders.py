@@ -9,7 +9,7 @@ from elox.engine.market import MARKET_HOURS, PRE_MARKET, Market
 from elox.engine.order import Order
 from elox.engine.reasons import Refusal, RejectReason
 from elox.engine.terms import Cross
-from elox.engine.units import FAR, MINUTE
+from elox.engine.units import FAR, MINUTE, on_tick
 
 _RULES: Final = {Cross.OPENING: "4702(b)(8)", Cross.CLOSING: "4702(b)(11)", Cross.HALT: "4753"}
 
@@ -29,13 +29,10 @@ def check(market: Market, order: Order) -> Refusal | None:
         last = day.opens if cross is Cross.OPENING else day.closes
     if market.now < last:
         return None
-    if (
-        cross is Cross.CLOSING
-        and market.rules.late_limit_on_close
-        and order.limit != FAR
-        and market.now < last + 5 * MINUTE
-    ):
-        return _reprice_late_limit_on_close(market, order)
+    if cross is Cross.CLOSING and market.rules.late_limit_on_close and order.limit != FAR:
+        last = max(last, day.closing_cut_off + 5 * MINUTE)
+        if market.now < last:
+            return _reprice_late_limit_on_close(order)
     return Refusal(RejectReason.CROSS, _RULES[cross], f"entry for the {cross} cross ended at {_clock(last)}")
 
 
@@ -53,7 +50,14 @@ def late_cancel(market: Market, order: Order, command: CancelOrder, is_whole: bo
         return Refusal(RejectReason.ALREADY_ASKED, "", "a cancel is already waiting for the cross")
     if order.profile.cross is not None and not (is_whole and command.may_pend):
         return late_change(market, order)
-    order.symbol.deferred.append(command)
+    deferred = order.symbol.deferred
+    if not is_whole:
+        # One reduction an order is kept, the deepest, however many are sent.
+        for index, other in enumerate(deferred):
+            if isinstance(other, CancelOrder) and (other.port, other.token) == (command.port, command.token):
+                deferred[index] = command if command.shares < other.shares else other
+                return None
+    deferred.append(command)
     if is_whole:
         order.cancel_pending = True
         market.events.append(CancelPending(market.now, command.port, order.token, command.request))
@@ -81,11 +85,11 @@ def _too_late(market: Market, order: Order, reason: RejectReason) -> Refusal:
     return Refusal(reason, _RULES[cross], f"changes for the {cross} cross ended at {_clock(_cut_off(market, cross))}")
 
 
-def _reprice_late_limit_on_close(market: Market, order: Order) -> Refusal | None:
+def _reprice_late_limit_on_close(order: Order) -> Refusal | None:
     reference = order.symbol.closing_reference
-    if not reference or market.phase != MARKET_HOURS:
+    if not reference:
         return Refusal(RejectReason.NO_CLOSING_REFERENCE, "4702(b)(12)", "there was no Reference Price at the cut-off")
-    order.price = min(order.limit, order.book.sign * reference)
+    order.price = min(order.limit, on_tick(order.book.sign * reference))
     return None
 
 

@@ -38,7 +38,10 @@ def on_sale(market: Market, symbol: Symbol, price: int) -> None:
 
 
 def recompute(market: Market, symbol: Symbol, bands: Bands) -> None:
-    """With no trade in the window, the last reference stands."""
+    """The last reference stands through a limit state, and with no trade in the window."""
+    if bands.pause_at:
+        _schedule(market, symbol, bands)
+        return
     bands.trades = [trade for trade in bands.trades if trade[0] >= market.now - _WINDOW]
     bands.due = 0
     if bands.trades:

@@ -9,7 +9,7 @@ from elox.engine.order import Order
 from elox.engine.reasons import CancelReason
 from elox.engine.symbol import Symbol
 from elox.engine.terms import Side
-from elox.engine.units import WHOLE, tick_back
+from elox.engine.units import FAR, WHOLE, tick_back
 
 OFF: Final = 0
 TRIPPED_TODAY: Final = 1
@@ -21,16 +21,19 @@ def on_sale(market: Market, symbol: Symbol, price: int) -> None:
     if not rules.short_sale_restriction or symbol.short_sale_state == TRIPPED_TODAY or market.phase != MARKET_HOURS:
         return
     if price * WHOLE <= symbol.previous_close * (WHOLE - rules.short_sale_percent):
-        symbol.short_sale_state = TRIPPED_TODAY
-        market.events.append(ShortSaleState(market.now, symbol.name, TRIPPED_TODAY))
-        review_shorts(symbol)
+        set_state(market, symbol, TRIPPED_TODAY)
 
 
-def start_day(symbol: Symbol) -> None:
-    symbol.short_sale_state = CARRIED_OVER if symbol.short_sale_state == TRIPPED_TODAY else OFF
+def start_day(market: Market, symbol: Symbol) -> None:
+    set_state(market, symbol, CARRIED_OVER if symbol.short_sale_state == TRIPPED_TODAY else OFF)
 
 
-def review_shorts(symbol: Symbol) -> None:
+def set_state(market: Market, symbol: Symbol, state: int) -> None:
+    if state == symbol.short_sale_state:
+        return
+    symbol.short_sale_state = state
+    if market.publishing:
+        market.events.append(ShortSaleState(market.now, symbol.name, state))
     symbol.unreviewed += [part.order for part in symbol.asks.ranked() if part.order.side is Side.SHORT]
 
 
@@ -41,7 +44,7 @@ def is_restricted(order: Order) -> bool:
 def permitted_to_take(order: Order, price: int) -> int:
     """A restricted short sale stays a tick above the national best bid."""
     bid = -order.book.contra.national()
-    return tick_back(bid) if is_restricted(order) and price >= bid else price
+    return tick_back(bid) if is_restricted(order) and price >= bid and bid != FAR else price
 
 
 def permitted(order: Order, price: int) -> int:

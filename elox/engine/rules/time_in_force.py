@@ -41,14 +41,16 @@ def check(market: Market, order: Order) -> Refusal | None:
 def admit(market: Market, order: Order) -> bool:
     """Returns whether the order is to be worked now."""
     profile = order.profile
+    if market.phase == POST_MARKET and profile.tif in ENDS_AT_THE_CLOSE:
+        order.held = False
+        resting.cancel_rest(market, order, CancelReason.AFTER_CLOSE)
+        return False
     if order.expires:
         market.timers.add(order.expires, timers.EXPIRY, order.ref, order)
     if order.held:
         order.stamp = market.new_stamp()
         hold(market, order, f"the {profile.cross} cross" if profile.cross else "trading in Market Hours")
-    if market.phase == POST_MARKET and profile.tif in ENDS_AT_THE_CLOSE:
-        resting.cancel_rest(market, order, CancelReason.AFTER_CLOSE)
-    return order.open > 0 and not order.held
+    return not order.held
 
 
 def hold(market: Market, order: Order, until: str) -> None:

@@ -74,9 +74,8 @@ def list_symbol(context: Context, symbol: str, body: SymbolChange) -> SymbolStat
     spec = listed.spec if listed else SymbolSpec(name=symbol.upper())
     if body.elo is not None:
         spec = replace(spec, elo=body.elo)
-    if body.previous_close is not None:
-        spec = replace(spec, previous_close=read_price(body.previous_close, "previous_close"))
-    context.hub.venue.submit(ListSymbol(spec))
+    close = None if body.previous_close is None else read_price(body.previous_close, "previous_close")
+    context.hub.venue.submit(ListSymbol(replace(spec, previous_close=close)))
     return _state(context.symbol(symbol))
 
 
