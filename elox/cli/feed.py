@@ -13,15 +13,15 @@ from rich.live import Live
 from rich.table import Table
 from rich.text import Text
 
-from elox.cli.common import Running, Url, fail, run
-from elox.client import FeedBook
+from elox.cli.common import Password, Running, Url, User, fail, run
+from elox.client import FeedBook, FeedClient, FeedReader, LoginError, TcpFeedClient
 from elox.client.book import BookSide
 from elox.client.control import DEFAULT_URL
-from elox.client.feed import FeedReader
 from elox.protocols import itch
 from elox.protocols.prices import format_price
 
 _DEPTH = 7
+_LONG_SESSION = 5_000  # Messages. Beyond that a snapshot is quicker than reading them all.
 
 
 def feed(
@@ -29,25 +29,60 @@ def feed(
     tape: Annotated[bool, typer.Option("--tape", help="Print the symbol's messages instead of its ladder.")] = False,
     once: Annotated[bool, typer.Option("--once", help="Show the session so far, and stop.")] = False,
     url: Url = DEFAULT_URL,
+    user: User = "FEED",
+    password: Password = "",
 ) -> None:
     """Watch the ITCH feed of a running exchange. The ladder shows each price's queue, with ELO marked."""
     with suppress(KeyboardInterrupt):
-        run(_watch(url, symbol and symbol.upper(), tape or symbol is None, once))
+        run(_watch(url, user, password, symbol and symbol.upper(), tape or symbol is None, once))
 
 
-async def _watch(url: str, symbol: str | None, tape: bool, once: bool) -> None:
+async def _watch(url: str, user: str, password: str, symbol: str | None, tape: bool, once: bool) -> None:
     exchange = Running(url)
     if symbol is not None and symbol not in exchange.venue["symbols"]:
         fail(f"{symbol} is not listed; listed: {' '.join(exchange.venue['symbols'][:20])}")
-    so_far = exchange.venue["feed_sequence"]
-    async with exchange.feed() as reader:
+    session, so_far = exchange.venue["session"], exchange.venue["feed_sequence"]
+    reader = await _join(exchange, user, password, snapshot=so_far > _LONG_SESSION and not (tape and once))
+    try:
         if not tape and symbol is not None:
             await _show_ladder(reader, symbol, so_far, once or not sys.stdout.isatty())
             return
         while not (once and reader.sequence >= so_far):
             message = await reader.receive(None)
-            if symbol in (None, reader.book.symbols.get(message.locate)) and (once or reader.sequence > so_far):
+            is_new = reader.sequence > so_far or reader.session != session
+            if symbol in (None, reader.book.symbols.get(message.locate)) and (once or is_new):
                 print(tape_line(reader.book, message), flush=True)
+    finally:
+        await reader.close()
+
+
+async def _join(exchange: Running, user: str, password: str, snapshot: bool) -> FeedReader:
+    """By TCP if it can, which reaches wherever the control API does. MoldUDP64 needs no login."""
+    ports = exchange.venue["ports"]
+    glimpse = exchange.address("glimpse") if snapshot and "glimpse" in ports else None
+    try:
+        if "itch" in ports:
+            return await TcpFeedClient(*exchange.address("itch"), user, password, glimpse=glimpse).connect()
+        if glimpse is not None:
+            mold = exchange.feed()
+            return await FeedClient(
+                *mold.lines,
+                rerequest=mold.rerequest,
+                interface=exchange.venue["feed_interface"],
+                glimpse=glimpse,
+                user=user,
+                password=password,
+            ).connect()
+    except LoginError as error:
+        if password or user != "FEED" or not (exchange.venue["feed_destinations"] and "rerequest" in ports):
+            fail(f"{error}; give the --user and --password of an itch port")
+    reader = await exchange.feed().connect()
+    try:
+        await reader.wait()
+    except TimeoutError:
+        await reader.close()
+        fail("no datagram of the feed came; set listen.itch, and give the --user and --password of an itch port")
+    return reader
 
 
 def tape_line(book: FeedBook, message: itch.ItchMessage) -> str:

@@ -10,36 +10,61 @@ from elox.client.book import FeedBook
 from elox.client.errors import ConnectionEndedError
 from elox.client.gaps import Reassembler
 from elox.client.inbox import Inbox
+from elox.client.soup import SoupClient
 from elox.protocols import itch, mold
 from elox.protocols.layout import ProtocolError
 
 Address = tuple[str, int]
+Numbered = tuple[str, int, bytes]  # A message with its session and sequence number.
 
 _RETRY_SECONDS: Final = 0.05
 _MOST_RETRIES: Final = 200
 
 
+class _Snapshot(SoupClient[bytes]):
+    def _decode(self, payload: bytes) -> bytes:
+        return payload
+
+
 class FeedReader:
     """Messages in order, each once. `book` holds those that have been read, and no later ones."""
 
-    def __init__(self) -> None:
+    def __init__(self, glimpse: Address | None = None, user: str = "FEED", password: str = "") -> None:
         self.book = FeedBook()
+        self.glimpse = glimpse
         self.session = ""
         self.sequence = 0  # Of the last message read,
         self.payload = b""  # and its bytes.
-        self._inbox: Inbox[tuple[str, int, bytes]] = Inbox()
+        self._inbox: Inbox[Numbered] = Inbox()
+        self._login = user, password
+
+    async def connect(self) -> Self:
+        raise NotImplementedError
+
+    async def close(self) -> None:
+        raise NotImplementedError
+
+    async def __aenter__(self) -> Self:
+        return await self.connect()
+
+    async def __aexit__(self, *_: object) -> None:
+        await self.close()
 
     async def receive(self, timeout: float | None = 5.0) -> itch.ItchMessage:
         return self._read(await self._inbox.get(timeout))
+
+    async def wait(self, timeout: float | None = 5.0) -> None:
+        """Until there is a message to read."""
+        self._inbox.messages.appendleft(await self._inbox.get(timeout))
 
     def received(self) -> list[itch.ItchMessage]:
         """Read whatever has already arrived."""
         return [self._read(item) for item in self._inbox.take_all()]
 
-    async def read_to(self, sequence: int, timeout: float = 5.0) -> list[itch.ItchMessage]:
-        """Read up to and including this number."""
+    async def read_to(self, sequence: int, timeout: float = 5.0, *, session: str = "") -> list[itch.ItchMessage]:
+        """Read up to and including this number. Name its session if that may be a new one."""
         messages = []
-        while self.sequence < sequence:
+        while self.sequence < sequence or session not in ("", self.session):
             messages.append(await self.receive(timeout))
         return messages
 
@@ -47,7 +72,19 @@ class FeedReader:
         while True:
             yield await self.receive(None)
 
-    def _read(self, item: tuple[str, int, bytes]) -> itch.ItchMessage:
+    async def _take_snapshot(self) -> bool:
+        """Start `book`, `session` and `sequence` from GLIMPSE, if its address was given."""
+        if self.glimpse is None:
+            return False
+        book = FeedBook()
+        # No resuming: a second login gets a second snapshot.
+        async with _Snapshot(*self.glimpse, *self._login, sequence=1, reconnect_seconds=0) as snapshot:
+            while (following := itch.snapshot_sequence(payload := await snapshot.receive(30))) is None:
+                book.apply(itch.CODEC.decode(payload))
+        self.book, self.session, self.sequence = book, snapshot.session, following - 1
+        return True
+
+    def _read(self, item: Numbered) -> itch.ItchMessage:
         session, self.sequence, self.payload = item
         if session != self.session:
             self.session, self.book = session, FeedBook()
@@ -57,11 +94,22 @@ class FeedReader:
 
 
 class FeedClient(FeedReader):
-    """Use it with `async with`. It reads each session from its first message, and follows the exchange to the next."""
+    """Use it with `async with`. It follows the exchange to its next session."""
 
-    def __init__(self, *lines: Address, rerequest: Address | None = None, interface: str = "127.0.0.1") -> None:
-        """Each line is a multicast group or a local address. Port 0 picks a free one, which `lines` then gives."""
-        super().__init__()
+    def __init__(
+        self,
+        *lines: Address,
+        rerequest: Address | None = None,
+        interface: str = "127.0.0.1",
+        glimpse: Address | None = None,
+        user: str = "FEED",
+        password: str = "",
+    ) -> None:
+        """Each line is a multicast group or a local address. Port 0 picks a free one, which `lines` then gives.
+
+        It reads the session from its first message or, given `glimpse` and a login for it, from a snapshot.
+        """
+        super().__init__(glimpse, user, password)
         self.lines = list(lines)
         self.rerequest = rerequest
         self.requests_sent = 0
@@ -78,9 +126,15 @@ class FeedClient(FeedReader):
             self.lines = [(host, self._listen(host, port).getsockname()[1]) for host, port in self.lines]
             # Answers come by unicast, which a socket bound to a group does not get.
             self._requester = self._listen(self._interface, 0)
-        except OSError:
+            if await self._take_snapshot():
+                self._gaps = Reassembler(self.session, self.sequence + 1)
+                for receiver in self._sockets:  # What waited meanwhile may be from the session before.
+                    self._on_readable(receiver, 1 << 16, self.session)
+        except BaseException:
             await self.close()
             raise
+        for receiver in self._sockets:
+            self._loop.add_reader(receiver, self._on_readable, receiver)
         return self
 
     async def close(self) -> None:
@@ -90,12 +144,6 @@ class FeedClient(FeedReader):
             self._loop.remove_reader(self._sockets[-1])
             self._sockets.pop().close()
         self._inbox.finish(ConnectionEndedError("the client was closed"))
-
-    async def __aenter__(self) -> Self:
-        return await self.connect()
-
-    async def __aexit__(self, *_: object) -> None:
-        await self.close()
 
     def _listen(self, host: str, port: int) -> socket.socket:
         receiver = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
@@ -107,13 +155,14 @@ class FeedClient(FeedReader):
             membership = socket.inet_aton(host) + socket.inet_aton(self._interface)
             receiver.setsockopt(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, membership)
         receiver.bind((host, port))
-        self._loop.add_reader(receiver, self._on_readable, receiver)
         return receiver
 
-    def _on_readable(self, receiver: socket.socket) -> None:
-        for _ in range(256):
+    def _on_readable(self, receiver: socket.socket, most: int = 256, only: str = "") -> None:
+        for _ in range(most):
             try:
-                self._on_packet(mold.decode_packet(receiver.recv(1 << 16)))
+                packet = mold.decode_packet(receiver.recv(1 << 16))
+                if only in ("", packet.session):
+                    self._on_packet(packet)
             except ProtocolError:
                 continue  # It counts as lost.
             except OSError:

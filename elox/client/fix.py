@@ -127,6 +127,7 @@ class FixClient(Link):
 
     def _begin(self) -> None:
         self._framer = Framer(_MAX_MESSAGE)
+        self._inbox.end = None
         self._held.clear()
         body: dict[int, object] = {98: 0, 108: int(self._heartbeat_seconds), 554: self._password or None}
         if self._reset:

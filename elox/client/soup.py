@@ -51,7 +51,17 @@ class SoupClient(Link, Generic[T]):
     def _resumed(self) -> None:
         """The login was accepted."""
 
+    def _refused(self, code: bytes) -> None:
+        wrong = code == soup.NOT_AUTHORIZED
+        why = "unknown user or wrong password" if wrong else "the session is over, or the user is logged in"
+        raise LoginError(f"the login of {self.user} was refused: {why}")
+
+    def _session_ended(self) -> None:
+        self._over = True
+        self._inbox.finish(ConnectionEndedError(f"session {self.session} has ended"))
+
     def _begin(self) -> None:
+        self._inbox.end = None
         self._framer = soup.Framer()
         self._write(soup.LoginRequest(self.user, self._password, self.session, self.next_sequence).encode())
 
@@ -67,12 +77,9 @@ class SoupClient(Link, Generic[T]):
                 self._live = True
                 self._resumed()
             elif packet[0] == soup.LOGIN_REJECTED:
-                wrong = packet[1:] == soup.NOT_AUTHORIZED
-                why = "unknown user or wrong password" if wrong else "the session is over, or the user is logged in"
-                raise LoginError(f"the login of {self.user} was refused: {why}")
+                self._refused(packet[1:])
             elif packet[0] == soup.END_OF_SESSION:
-                self._over = True
-                self._inbox.finish(ConnectionEndedError(f"session {self.session} has ended"))
+                self._session_ended()
         if self._framer.fault:
             raise ConnectionEndedError(self._framer.fault)
 
