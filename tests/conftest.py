@@ -1,9 +1,11 @@
+import logging
 import os
 
 import pytest
 import uvloop
 from hypothesis import HealthCheck, settings
 
+from elox.server.logs import configure_logging
 from tests.support.market import Market
 from tests.support.venue import Venues
 
@@ -24,6 +26,11 @@ def pytest_runtest_makereport(item, call):
         report.outcome = "failed"
         report.longrepr = f"Nothing may be skipped in CI: {report.longrepr[2]}"
     return report
+
+
+@pytest.fixture(autouse=True)
+def _quiet_log():
+    configure_logging(logging.WARNING)
 
 
 @pytest.fixture

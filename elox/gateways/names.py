@@ -1,12 +1,10 @@
 """The tokens or ClOrdIDs that a port has used, for duplicate detection."""
 
-from typing import Final
-
 from msgspec import Struct, msgpack
 
 from elox.gateways.stream import Archive
 
-_RUN_NAMES: Final = 2048
+RUN_NAMES = 2048
 
 
 class Run(Struct, array_like=True, gc=False):
@@ -49,7 +47,7 @@ class UsedNames:
 
     def add(self, name: str, value: int = 0) -> None:
         self.recent[name] = value
-        if len(self.recent) >= _RUN_NAMES:
+        if len(self.recent) >= RUN_NAMES:
             ordered = sorted(sorted(self.recent), key=len)
             lowest, highest = ordered[0], ordered[-1]
             place = self._archive.put(msgpack.encode(self.recent))

@@ -2,9 +2,9 @@
 
 from bisect import bisect_right
 from collections.abc import Callable
-from typing import Final, Protocol
+from typing import Protocol
 
-BLOCK_BYTES: Final = 32 * 1024
+BLOCK_BYTES = 32 * 1024
 
 # Called once the messages are on record, with the first one's number, their frames, and the frames joined.
 Listener = Callable[[int, list[bytes], bytes], None]

@@ -116,6 +116,7 @@ class DurableStore(Store):
         for descriptor in (self._journal, self._history, self._lock):
             if descriptor >= 0:
                 os.close(descriptor)
+        self._journal = self._history = self._lock = -1
 
     def _check(self) -> None:
         files = self.directory
