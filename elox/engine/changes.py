@@ -2,15 +2,15 @@
 
 from typing import Final
 
-from elox.engine import entry, matching, resting, settling
+from elox.engine import entry, matching, pricing, resting, settling
 from elox.engine.commands import CancelOrder, MassCancel, ModifyOrder, RefuseChange, ReplaceOrder, TradeNow
 from elox.engine.events import ChangeRefused, Modified, Replaced, TradeNowTaken
 from elox.engine.market import Market
 from elox.engine.order import Order, by_time
 from elox.engine.reasons import CancelReason, LifeEnd, Refusal, RejectReason
-from elox.engine.rules import cross_orders, midpoint_elo, short_sale, size_and_tick, update_limit
+from elox.engine.rules import cross_orders, midpoint_elo, pegging, short_sale, size_and_tick, update_limit
 from elox.engine.terms import Side
-from elox.engine.units import unsigned
+from elox.engine.units import FAR, unsigned
 
 _USER: Final = CancelReason.USER
 
@@ -80,9 +80,7 @@ def replace(market: Market, command: ReplaceOrder) -> None:
         market.events.append(_replaced(market, old, command, shares))
         _reduce(market, old, shares)
     elif update_limit.is_reached(market, old):
-        refusal = Refusal(RejectReason.OTHER, "", f"the order has been updated {old.updates} times, which is the limit")
-        refuse(market, RefuseChange(command.port, old.token, new.token, refusal, True))
-        update_limit.cancels(market, old)
+        _refuse_update(market, old, new.token, True)
     else:
         new.ref = market.new_ref()
         report = _replaced(market, new, command, shares)
@@ -111,17 +109,22 @@ def modify(market: Market, command: ModifyOrder) -> None:
         cancels = refusal.reason is RejectReason.LIMIT_ORDER_PROTECTION
         refuse(market, RefuseChange(command.port, old.token, "", refusal, False, cancels))
         return
-    if shares > old.open:
+    if shares > old.open and update_limit.is_reached(market, old):
+        _refuse_update(market, old, "", False)
+    elif shares > old.open:
         new.ref = market.new_ref()
         market.events.append(Modified(market.now, command.port, old.token, new.ref, new.side, shares))
         _supersede(market, old, new, None)
     else:
         becomes_short = command.side is Side.SHORT and old.side is not Side.SHORT
+        short_sale_lifted = command.side is not Side.SHORT and short_sale.is_restricted(old)
         old.side = command.side
         market.events.append(Modified(market.now, command.port, old.token, old.ref, old.side, shares))
         _reduce(market, old, shares)
         if becomes_short and old.slices:
             short_sale.on_marked_short(market, old)
+        elif old.slices and short_sale_lifted:
+            old.symbol.unreviewed.append(old)
     settling.settle(market, old.symbol)
 
 
@@ -143,6 +146,12 @@ def refuse(market: Market, command: RefuseChange) -> None:
     if order is not None and command.refusal_cancels and not (order.held and cross_orders.is_frozen(market, order)):
         resting.cancel_rest(market, order, _USER, command.refusal.text)
         settling.settle(market, order.symbol)
+
+
+def _refuse_update(market: Market, order: Order, request: str, is_replace: bool) -> None:
+    refusal = Refusal(RejectReason.OTHER, "", f"the order has been updated {order.updates} times, which is the limit")
+    refuse(market, RefuseChange(order.port.name, order.token, request, refusal, is_replace))
+    update_limit.cancels(market, order)
 
 
 def _find(market: Market, port: str, token: str, request: str, is_replace: bool) -> Order | None:
@@ -169,6 +178,7 @@ def _replaced(market: Market, order: Order, command: ReplaceOrder, shares: int) 
         order.profile.firm,
         order.elo,
         command.memo,
+        None if order.shown == order.ranked else unsigned(order.shown),
     )
 
 
@@ -192,5 +202,12 @@ def _supersede(market: Market, old: Order, new: Order, report: Replaced | None) 
     resting.retire(old)
     if new.open:
         new.updates = old.updates + 1
+        if old.profile.displayed and new.profile.pegged and not new.held:
+            # It was priced from a quote of which the old order was part.
+            new.price = pricing.working_price(market, new)
+            if new.price == -FAR:
+                new.port.orders[new.token] = new
+                pegging.cancel_unpriced(market, new)
+                return
         entry.admit(market, new, report)
         resting.publish_as_replace(market, lifted, new)

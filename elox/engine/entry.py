@@ -13,6 +13,7 @@ from elox.engine.rules import (
     attributes,
     collar,
     cross_orders,
+    discretion,
     extended_life,
     firm,
     limit_order_protection,
@@ -94,6 +95,7 @@ def check(market: Market, order: Order, chain_shares: int) -> Refusal | None:
             or cross_orders.check(market, order)
             or midpoint_elo.check(market, order)
             or minimum_quantity.check(order, chain_shares)
+            or discretion.check(market, order)
             or pegging.check(market, order)
         )
         order.sweeping = profile.sweep

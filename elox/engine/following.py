@@ -91,7 +91,6 @@ def _watch_obstacle(market: Market, order: Order) -> None:
         and order.price == order.limit
     ):
         signals.wake_above(market, order, signals.SHOWN_CONTRA)
-        signals.wake_above(market, order, signals.CEILING)
         signals.wake_below(market, order, signals.TOP_CONTRA, working.reach(market, order) + 1)
     else:
         # It is held back by an order that it may not trade with, and almost anything could change that.

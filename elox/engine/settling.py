@@ -51,9 +51,8 @@ def _settle_book(market: Market, symbol: Symbol) -> None:
         if reason is not None:
             working.reenter(market, order, reason)
             resting.publish_as_replace(market, lifted, order)
-        elif order.open:
-            if following.review(market, order) is None and (reach := following.hunting_reach(market, order)) != -FAR:
-                matching.take(market, order, reach)
+        elif order.open and (reach := following.hunting_reach(market, order)) != -FAR:
+            matching.take(market, order, reach)
             symbol.unreviewed.append(order)
 
 
@@ -68,17 +67,18 @@ def _lift_movers(market: Market, symbol: Symbol, waiting: list[_Waiting]) -> boo
         return False
     hunting = {entry[2] for entry in waiting if entry[0] == _HUNTING}
     movers: list[tuple[Order, RepriceReason | CancelReason]] = []
-    for order in sorted(set(woken) - hunting, key=by_time):
+    for order in sorted(set(woken), key=by_time):
         if not order.slices:
             continue
         disarm(order)
         reason = following.review(market, order)
         if reason is not None:
             movers.append((order, reason))
-        elif following.hunting_reach(market, order) != -FAR:
+            continue
+        # Also while it waits for its turn to take, or it could be hit at a stale price.
+        following.watch(market, order)
+        if order not in hunting and following.hunting_reach(market, order) != -FAR:
             heappush(waiting, (_HUNTING, order.stamp, order, None, (-1, "")))
-        else:
-            following.watch(market, order)
     for order, reason in movers:
         if reason is CancelReason.NO_PEG_REFERENCE:
             pegging.cancel_unpriced(market, order)

@@ -41,7 +41,7 @@ def work(market: Market, order: Order, report: Accepted | Replaced | Repriced | 
         resting.cancel_rest(market, order, _IOC)
         return
     ranked, shown = pricing.place(order)
-    if ranked != order.limit or shown != ranked:
+    if ranked != order.limit or shown != ranked or profile.pegged:
         if profile.post_only and post_only.cancels_instead(market, order):
             return
         if profile.displayed and not shown:

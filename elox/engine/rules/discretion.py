@@ -3,8 +3,24 @@
 from elox.engine import signals
 from elox.engine.market import Market
 from elox.engine.order import Order
+from elox.engine.prose import dollars
+from elox.engine.reasons import Refusal, RejectReason
 from elox.engine.rules import pegging, short_sale
-from elox.engine.units import FAR
+from elox.engine.units import FAR, on_tick
+
+
+def check(market: Market, order: Order) -> Refusal | None:
+    given = order.profile.given
+    far_end = given.discretion_price
+    if given.discretion_offset < 0 and given.discretion_peg is None:
+        text = f"the discretionary range is {dollars(given.discretion_offset)}; expected one toward the other side"
+    elif far_end and not (0 < far_end <= market.max_price and on_tick(far_end) == far_end):
+        text = f"the discretionary price is {dollars(far_end)}; expected a price that a limit may have"
+    elif far_end and order.book.sign * far_end < order.limit < FAR:
+        text = f"the discretionary price is {dollars(far_end)}; expected {dollars(abs(order.limit))} or beyond"
+    else:
+        return None
+    return Refusal(RejectReason.DISCRETION, "4703(g)", text)
 
 
 def reach(market: Market, order: Order) -> int:
@@ -21,7 +37,13 @@ def reach(market: Market, order: Order) -> int:
 
 def watch(market: Market, order: Order) -> None:
     far_end = reach(market, order)
-    if order.profile.given.discretion_peg or market.restricts_prices or far_end + order.book.contra.top >= 0:
+    if far_end + order.book.contra.top >= 0:  # Something is in range, and a rule may be keeping them apart.
         signals.wake_above(market, order, signals.PULSE)
-    else:
-        signals.wake_below(market, order, signals.TOP_CONTRA, far_end + 1)
+        return
+    signals.wake_below(market, order, signals.TOP_CONTRA, far_end + 1)
+    if (peg := order.profile.given.discretion_peg) is not None:
+        signals.wake_on_change(market, order, pegging.signal_for(peg, False))
+    if short_sale.is_restricted(order):
+        signals.wake_on_change(market, order, signals.NATIONAL_CONTRA)
+    if far_end == order.book.band:
+        signals.wake_on_change(market, order, signals.BAND)
