@@ -146,6 +146,8 @@ class Connection(asyncio.Protocol):
 
     def connection_lost(self, exc: Exception | None) -> None:
         self.hub.connections.pop(self, None)
+        if self.hub.tap is not None:
+            self.hub.tap(self, "closed", b"")
         self.close()
 
     def pause_writing(self) -> None:
@@ -157,6 +159,8 @@ class Connection(asyncio.Protocol):
             self._schedule_flush()
 
     def _receive(self, data: bytes) -> None:
+        if self.hub.tap is not None:
+            self.hub.tap(self, "in", data)
         try:
             self.receive(data)
         except Exception as error:
@@ -184,7 +188,12 @@ class Connection(asyncio.Protocol):
         while self._delayed and (self._delayed[0][0] <= self.hub.clock() or self.closed_at is not None):
             data = self._delayed.popleft()[1]
             if not self._transport.is_closing():
-                self._transport.write(data)
+                self._write(data)
+
+    def _write(self, data: bytes) -> None:
+        if self.hub.tap is not None:
+            self.hub.tap(self, "out", data)
+        self._transport.write(data)
 
     def _schedule_flush(self) -> None:
         if not self._flush_due:
@@ -200,7 +209,7 @@ class Connection(asyncio.Protocol):
         if self._delayed or (outbox and self.hub.faults.armed):
             self._delay(b"".join(outbox))
         elif outbox:
-            transport.write(b"".join(outbox))
+            self._write(b"".join(outbox))
         if self.closed_at is not None:
             transport.close()
         elif self.paused:

@@ -32,6 +32,8 @@ class Hub:
         self.limits = limits
         self.clock = clock
         self.faults = Faults()
+        # Set while a test watches: told of bytes that came "in" or went "out", and when a connection is "closed".
+        self.tap: Callable[[Connection, str, bytes], None] | None = None
         self.connections: dict[Connection, None] = {}
         self.complaints: deque[tuple[str, str]] = deque(maxlen=1000)  # Who, and what was wrong.
         self.last_complaint: dict[str, str] = {}  # By port.
