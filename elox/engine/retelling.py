@@ -40,6 +40,7 @@ class _Story:
         self._shown = {part.ref: part for order in orders for part in order.slices if part.shown}
         self._owners = {part.ref: order for order in orders for part in order.slices}
         self._owners.update((order.ref, order) for order in orders)
+        self._queued_at = {part.ref: part.stamp for order in orders for part in order.slices if not part.shown}
         self._states: dict[str, events.TradingAction] = {}
 
     def hear(self, event: events.AnyEvent) -> None:
@@ -153,6 +154,7 @@ class _Story:
 
     def _show(self, ref: int, shares: int, tier: int, price: int, time: int) -> None:
         self._shown[ref] = SavedSlice(ref, shares, tier, price, self._stamp, time)
+        self._queued_at[ref] = self._stamp  # Any reserve is queued with the first shares shown.
 
     def _queue(self, order: SavedOrder) -> None:
         """Whatever is open and not shown rests unseen."""
@@ -163,4 +165,5 @@ class _Story:
         for part in order.slices:
             part.tier = part.tier if part.tier == ELO else DISPLAYED if part.shown == order.ranked else NON_DISPLAYED
         if (unseen := order.open - sum(part.shares for part in order.slices)) > 0:
-            order.slices.append(SavedSlice(order.ref, unseen, NON_DISPLAYED, 0, order.stamp))
+            stamp = max(order.stamp, self._queued_at.get(order.ref, 0))
+            order.slices.append(SavedSlice(order.ref, unseen, NON_DISPLAYED, 0, stamp))

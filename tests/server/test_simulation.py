@@ -140,7 +140,7 @@ class Fix(Client):
         super().__init__(random, user)
         self.told = {}  # Each number's body; None for a session message.
         self.sent = {}
-        self.number = self.highest = 0
+        self.number = self.highest = self.answered = 0
 
     def send(self, msg_type, body):
         self.number += 1
@@ -168,7 +168,10 @@ class Fix(Client):
             else:
                 body = body if message[35] in "89" else None
                 assert self.told.setdefault(number, body) == body, "a message changed"
+            if message[35] in "89":
+                self.answered = max(self.answered, int(message[11][1:]))
             if message[35] == "2":
+                assert int(message[7]) > self.answered, "it asks again for a message that it has answered"
                 for again in range(int(message[7]), self.number + 1):
                     msg_type, text = self.sent.get(again, ("4", f"36={again + 1}|123=Y|"))
                     header = f"43=Y|122={spec.utc(REAL_TIME)}|"
@@ -176,7 +179,7 @@ class Fix(Client):
         return b""
 
     def act(self):
-        random, name, side = self.random, f"C{self.number}", self.random.choice([1, 2])
+        random, name, side = self.random, f"C{self.number + 1}", self.random.choice([1, 2])
         if self.orders and random.random() < 0.3:
             old, side = random.choice(self.orders)
             self.send("F", f"11={name}|41={old}|54={side}|55=AAPL|60={spec.utc()}|")

@@ -1,0 +1,258 @@
+"""One target a parser. Each takes any bytes, and raises only if the parser is at fault.
+
+The property tests feed them mutated samples; `python -m tests.fuzz NAME` feeds them with atheris.
+"""
+
+import asyncio
+import io
+import tempfile
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+from elox.protocols import binaryfile, itch, lobster, mold, ouch42, ouch50, soup
+from elox.protocols.fix import dictionary, framing, validation
+from elox.protocols.layout import ProtocolError
+from elox.protocols.prices import format_price, parse_price
+from elox.protocols.text import FileError
+from elox.server import records
+from elox.server.errors import ServerError
+from elox.server.loading import load_config
+from elox.server.quotes import read_quotes
+from elox.server.symbol_list import read_symbols
+from tests.support import spec
+from tests.support.offline import REAL_TIME, Offline, configured
+
+TARGETS = {}
+
+
+def target(*samples):
+    def register(function):
+        TARGETS[function.__name__] = function, list(samples)
+        return function
+
+    return register
+
+
+def round_trip(codec, data):
+    try:
+        message = codec.decode(data)
+    except ProtocolError:
+        return
+    assert codec.decode(codec.encode(message)) == message
+
+
+OUCH42 = [
+    spec.enter(b"A")[3:],
+    spec.enter(b"B", b"S", 200, tail=b"MAN\0\0\0\x64EE")[3:],
+    spec.enter(b"C", b"T", tif=5, tail=b"IPY\0\0\0\0C ")[3:],
+    spec.replace(b"A", b"D", 300, 110100)[3:],
+    spec.cancel(b"D", 100)[3:],
+    b"M" + b"B".ljust(14) + b"E" + spec.u(100, 4),
+    b"N" + b"D".ljust(14),
+]
+OUCH50 = [
+    ouch50.INBOUND.encode(message)
+    for message in (
+        ouch50.EnterOrder(1, "B", 500, "AAPL", 110000, appendage={4: "E", 5: 200, 13: 100, 9: 110200, 14: "SCAN"}),
+        ouch50.EnterOrder(2, "S", 100, "AAPL", 110000, "6", "N", appendage={2: "ABCD", 3: 100, 6: "R", 7: -100, 15: 9}),
+        ouch50.ReplaceOrder(1, 3, 600, 110100, appendage={16: "Y", 29: "D"}),
+        ouch50.ModifyOrder(3, "B", 200),
+        ouch50.CancelOrder(3, 100),
+        ouch50.AccountQuery(),
+        ouch50.MassCancel(4, symbol="AAPL"),
+        ouch50.DisableEntry(5),
+    )
+]
+NOW = spec.utc(REAL_TIME)
+FIX_BODIES = [
+    f"D|11=A|21=1|38=500|40=2|44=11.00|54=1|55=AAPL|60={NOW}|111=200|388=0|389=0.02|20006=E|",
+    f"D|11=B|21=1|38=100|40=P|18=R|211=-0.01|54=5|114=N|55=AAPL|59=6|126=20170801-15:00:00|60={NOW}|78=1|79=X|80=1|",
+    f"G|11=C|41=A|21=1|38=600|40=2|44=11.01|54=1|55=AAPL|60={NOW}|",
+    f"F|11=D|41=C|54=1|55=AAPL|60={NOW}|354=3|355=a|b|",
+    "H|11=A|54=1|55=AAPL|",
+    f"q|11=Q|530=7|60={NOW}|",
+    "2|7=1|16=0|",
+    "4|36=20|123=Y|",
+    "1|112=X|",
+]
+
+
+@target(spec.login() + spec.enter(b"A") + spec.soup(b"R"))
+def soup_framing(data):
+    whole, parts = soup.Framer(100), soup.Framer(100)
+    packets = whole.feed(data)
+    pieces = parts.feed(data[: len(data) // 3])
+    assert packets == (pieces if parts.fault else pieces + parts.feed(data[len(data) // 3 :]))
+    assert data.startswith(b"".join(spec.soup(packet[:1], packet[1:]) for packet in packets))
+    for packet in packets:
+        for kind in (soup.LoginRequest, soup.LoginAccepted):
+            with suppress(ProtocolError):
+                assert kind.decode(packet[1:]).sequence >= 0
+
+
+@target(b"SESSION   " + spec.u(1, 8) + spec.u(2, 2) + b"\0\1a\0\2bc", b"SESSION   " + spec.u(1, 8) + b"\xff\xff")
+def mold_packets(data):
+    with suppress(ProtocolError):
+        packet = mold.decode_packet(data)
+        assert b"".join(map(binaryfile.record, packet.messages)) == data[20:]
+        request = mold.decode_request(data)
+        assert mold.header(request.session, request.sequence, request.count) == data
+
+
+@target(*(binaryfile.record(kind + bytes(size - 1)) for kind, size in ((b"A", 36), (b"R", 39), (b"I", 50), (b"U", 35))))
+def itch_file(data):
+    with suppress(ProtocolError):
+        for message in binaryfile.messages(data):
+            assert itch.CODEC.encode(itch.CODEC.decode(message)) == message
+
+
+@target(*OUCH42, *OUCH50)
+def ouch_messages(data):
+    for codec in (ouch42.INBOUND, ouch42.OUTBOUND, ouch50.INBOUND, ouch50.OUTBOUND):
+        round_trip(codec, data)
+
+
+@target(*(spec.fix(body[0], 2, body[2:], now=REAL_TIME) * 2 for body in FIX_BODIES))
+def fix_framing(data):
+    def messages(found):
+        return [(each.tags, each.values) for each in found if isinstance(each, framing.FixMessage)]
+
+    found = framing.Framer(1 << 60).feed(data)
+    split = framing.Framer(1 << 60)
+    assert messages(found) == messages(split.feed(data[: len(data) // 2]) + split.feed(data[len(data) // 2 :]))
+    for message in found:
+        if isinstance(message, framing.FixMessage):
+            assert message.tags[:3] == (8, 9, 35)
+            validation.validate(dictionary.standard(dictionary.FIX44), message)
+
+
+@cache
+def loop():
+    return asyncio.new_event_loop()
+
+
+@cache
+def venue(dialect):
+    ports = [{"protocol": kind, "user": "RAW", "password": "", "member": "RAW"} for kind in ("ouch42", "ouch50")]
+    ports += [{"protocol": "fix", "user": "RAW", "member": "RAW", "dialect": dialect}]
+    ports += [{"protocol": "fix", "user": "COPY", "member": "RAW", "drop_copy": True}]
+    return configured(members=[{"mpid": "RAW", "elo_attested": True}], ports=ports)
+
+
+def converse(listener, data, dialect="standard"):
+    """Whatever a client sends, the exchange stays up, and can record it and read the record back."""
+
+    async def run():
+        server = Offline(venue(dialect))
+        try:
+            wire = server.connect(listener)
+            wire.feed(data)
+            server.core.move_clock(server.market.day.closes)
+            server.sequencer.commit()
+            if server.failures:
+                raise server.failures[0]
+            assert [entries async for _, entries in server.core.store.entries()]
+            return wire.take()
+        finally:
+            server.core.close()
+
+    return loop().run_until_complete(run())
+
+
+def soup_session(listener, codec, data):
+    requests = b"".join(spec.soup(b"U", message[:2000]) for message in data.split(b"\n\n"))
+    for packet in spec.packets(converse(listener, spec.login() + requests)):
+        if packet[:1] == b"S":
+            codec.decode(packet[1:])
+
+
+@target(b"\n\n".join(OUCH42))
+def ouch42_gateway(data):
+    soup_session("ouch42", ouch42.OUTBOUND, data)
+
+
+@target(b"\n\n".join(OUCH50))
+def ouch50_gateway(data):
+    soup_session("ouch50", ouch50.OUTBOUND, data)
+
+
+@target(*("\n".join([mode, *FIX_BODIES]).encode() for mode in "0123"))
+def fix_gateway(data):
+    """A line is a type and a body, which is framed soundly so that it gets past the checksum."""
+    mode, *lines = data.decode("latin-1").split("\n")
+    choice = sum(mode.encode("latin-1"))
+    version, dialect = dictionary.VERSIONS[choice % 2], ("standard", "inet")[choice // 2 % 2]
+    stream = b"".join(
+        spec.fix(line.partition("|")[0], number, line.partition("|")[2], version, now=REAL_TIME)
+        for number, line in enumerate(["A|98=0|108=30|", *lines], 1)
+    )
+    answers = framing.Framer(1 << 20).feed(converse("fix", stream, dialect))
+    assert answers
+    assert all(isinstance(answer, framing.FixMessage) and all(answer.values) for answer in answers)
+
+
+@target(b"11.05", b"-.5000000", b"199999")
+def prices(data):
+    try:
+        price = parse_price(data.decode("latin-1"))
+    except ValueError:
+        return
+    assert parse_price(format_price(price)) == price == round(float(data) * 10_000) or abs(price) > 10**14
+
+
+@target(b"34200.1,1,7,100,100000,1\n34201,4,7,40,100000,1\n#100200,50,100000,100\n100200,50,-9999999999,0\n")
+def lobster_files(data):
+    messages, _, book = data.partition(b"#")
+    with suppress(FileError):
+        times = [row.time for row in lobster.read(io.BytesIO(messages), "m", io.BytesIO(book), "b")]
+        assert times == sorted(times) != []
+
+
+@cache
+def scratch():
+    return tempfile.TemporaryDirectory()
+
+
+def saved(data):
+    path = Path(scratch().name, "file")
+    path.write_bytes(data)
+    return path
+
+
+@target(
+    b'time;symbol;bid;bid_size;ask;ask_size\r\n10:00:00.5;aapl;"11,00";100;11.06;\r\n2017-08-01 2:00 PM;AAPL;;;12;1\r\n'
+)
+def quote_file(data):
+    with suppress(ServerError):
+        quotes = read_quotes(configured(away=[{"file": str(saved(data))}]), 1_501_596_000 * 10**9)
+        assert records.encode(quotes)
+        assert all(
+            0 < price <= 2 * 10**9 for _, quote in quotes for price in (quote.bid, quote.ask) if price is not None
+        )
+
+
+@target(b"Symbol,Close,ELO,Tier\naapl,$11.00,yes,2\nMSFT\n")
+def symbol_file(data):
+    with suppress(ServerError):
+        assert all(0 < len(symbol.name) <= 8 for symbol in read_symbols(saved(data)))
+
+
+@target(
+    b'[listen]\nfix = 0\n[feed]\ndestinations = ["127.0.0.1:1"]\n[clock]\nmode = "manual"\nstart = 2017-08-01T10:00:00\n'
+    b'[rules]\nlop_percent = 7.5\n[[symbols]]\nname = "a"\nprevious_close = "1"\n[[members]]\nmpid = "M"\n'
+    b'[[ports]]\nprotocol = "fix"\nuser = "U"\nmember = "M"\nself_match = "cancel_oldest"\n'
+)
+def configuration(data):
+    with suppress(ServerError):
+        assert records.encode(load_config(saved(data.replace(b"symbols_file", b""))).venue)
+
+
+@target(records.seal(b"one") + records.seal(b"") + records.seal(b"three"))
+def journal_records(data):
+    sound = b""
+    with suppress(records.BrokenRecordError):
+        for offset, payload in records.scan(data, 0):
+            assert offset == len(sound)
+            sound += records.seal(payload)
+    assert data.startswith(sound)
