@@ -1,7 +1,7 @@
 """A blocking client of the control API."""
 
 import json
-from http.client import HTTPConnection, HTTPException
+from http.client import HTTPConnection, HTTPException, HTTPSConnection
 from typing import Any, Final
 from urllib.parse import urlsplit
 
@@ -19,25 +19,28 @@ class Control:
         self.url = url
         try:
             parts = urlsplit(url if "//" in url else f"//{url}")
-            self.host, self._port = parts.hostname or "127.0.0.1", parts.port or 80
+            self.host, self._port = parts.hostname or "127.0.0.1", parts.port
         except ValueError as error:
             raise ControlError(f"{url!r} is no URL: {error}") from None
+        self._kind = HTTPSConnection if parts.scheme == "https" else HTTPConnection
         self._timeout = timeout
         self._headers = {"Content-Type": "application/json"} | ({"Authorization": f"Bearer {token}"} if token else {})
 
     def call(self, method: str, path: str, body: object = None) -> Any:
-        """The decoded answer. Returns once the call's effects have been sequenced and sent."""
-        connection = HTTPConnection(self.host, self._port, timeout=self._timeout)
+        """The decoded answer, or its text if it is not JSON. Returns once the call's effects have been sent."""
+        connection = self._kind(self.host, self._port or self._kind.default_port, timeout=self._timeout)
         try:
             connection.request(method, path, None if body is None else json.dumps(body, default=str), self._headers)
             response = connection.getresponse()
-            answer = json.loads(response.read())
+            text = response.read().decode(errors="replace")
+            answer = json.loads(text) if response.headers.get_content_type() == "application/json" else text
         except (OSError, HTTPException, ValueError) as error:
             raise ControlError(f"no exchange answers at {self.url} ({error}); start one with `elox serve`") from None
         finally:
             connection.close()
-        if response.status >= 400:
-            raise ControlError(answer["error"], response.status)
+        if response.status >= 300:
+            said = answer.get("error") if isinstance(answer, dict) else None
+            raise ControlError(said or f"{self.url} answered {path} with status {response.status}", response.status)
         return answer
 
     def get(self, path: str) -> Any:

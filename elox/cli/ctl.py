@@ -1,0 +1,131 @@
+"""`elox ctl`: any control call, found in the running exchange's own OpenAPI description."""
+
+import json
+import os
+from collections.abc import Iterator
+from difflib import get_close_matches
+from typing import Annotated, Any
+from urllib.parse import quote, urlencode
+
+import typer
+
+from elox.cli.common import Url, printable, reporting
+from elox.client.control import DEFAULT_URL, Control, ControlError
+
+Schema = dict[str, Any]
+
+
+def ctl(
+    words: Annotated[list[str] | None, typer.Argument(metavar="[CALL [VALUE]... [NAME=VALUE]...]")] = None,
+    describe: Annotated[bool, typer.Option("--describe", "-d", help="Show what the call takes.")] = False,
+    url: Url = DEFAULT_URL,
+) -> None:
+    """Make a control call, such as: elox ctl set-away AAPL bid=11.00 ask=11.06. With none, list them."""
+    with reporting():
+        control = Control(url, os.environ.get("ELOX_CONTROL_TOKEN", ""))
+        commands = _commands(control, needs_server=bool(words) and not describe)
+        if not words:
+            width = max(map(len, commands))
+            typer.echo("\n".join(f"{name:<{width}}  {each.summary}" for name, each in sorted(commands.items())))
+            return
+        command = commands[_known(words[0].replace("_", "-"), list(commands), "call")]
+        if describe:
+            typer.echo(command.usage())
+            return
+        answer = control.call(*command.request(words[1:]))
+        typer.echo(answer if isinstance(answer, str) else json.dumps(answer, indent=2))
+
+
+class _Command:
+    def __init__(self, method: str, path: str, operation: dict[str, Any], schemas: dict[str, Schema]) -> None:
+        self.name: str = operation["operationId"].replace("_", "-")
+        self.summary = printable(operation["summary"])
+        self._method = method.upper()
+        self._path = path
+        self._schemas = schemas
+        self._has_body = "requestBody" in operation
+        body = self._forms(operation["requestBody"]["content"]["application/json"]["schema"]) if self._has_body else []
+        self._body: dict[str, Schema] = body[0].get("properties", {}) if body else {}
+        parameters = sorted(operation["parameters"], key=lambda each: each["in"] != "path")
+        self._values: dict[str, Schema] = {each["name"]: each["schema"] for each in parameters} | self._body
+        self._required = [each["name"] for each in parameters if each["required"]]
+        self._required += body[0].get("required", []) if body else []
+
+    def usage(self) -> str:
+        lines = [" ".join(["elox ctl", self.name, *map(str.upper, self._required)]), self.summary]
+        lines.append(f"{self._method} {self._path}")
+        for name, schema in self._values.items():
+            forms = [form for form in self._forms(schema) if form.get("type") != "null"]
+            kinds = [word for form in forms for word in form.get("enum") or [form.get("format") or form.get("type")]]
+            default = "" if schema.get("default") in (None, "") else f" (default {json.dumps(schema['default'])})"
+            lines.append(f"  {name}={'|'.join(map(str, kinds))}{default}")
+        return "\n".join(lines)
+
+    def request(self, words: list[str]) -> tuple[str, str, object]:
+        given = dict(self._named(words))
+        if missing := [name for name in self._required if name not in given]:
+            raise ValueError(f"{missing[0]} is missing\n{self.usage()}")
+        path, query, body = self._path, {}, {}
+        for name, text in given.items():
+            if f"{{{name}}}" in self._path:
+                path = path.replace(f"{{{name}}}", quote(text, ""))
+            elif name in self._body:
+                body[name] = self._typed(text, self._body[name])
+            else:
+                query[name] = text
+        return self._method, path + (f"?{urlencode(query)}" if query else ""), body if self._has_body else None
+
+    def _named(self, words: list[str]) -> Iterator[tuple[str, str]]:
+        """Values with no name fill the required ones, in order."""
+        pairs = [word.split("=", 1) for word in words if "=" in word]
+        named = [_known(name.replace("-", "_"), list(self._values), "value") for name, _ in pairs]
+        if twice := [name for name in named if named.count(name) > 1]:
+            raise ValueError(f"{twice[0]} is given twice")
+        yield from zip(named, (text for _, text in pairs), strict=True)
+        unnamed, places = [word for word in words if "=" not in word], [n for n in self._required if n not in named]
+        if len(unnamed) > len(places):
+            raise ValueError(f"{unnamed[len(places)]!a} came with no name; expected NAME=VALUE\n{self.usage()}")
+        yield from zip(places, unnamed, strict=False)
+
+    def _forms(self, schema: Schema) -> list[Schema]:
+        if "$ref" in schema:
+            return self._forms(self._schemas[schema["$ref"].rpartition("/")[2]])
+        return [form for each in schema["anyOf"] for form in self._forms(each)] if "anyOf" in schema else [schema]
+
+    def _typed(self, text: str, schema: Schema) -> object:
+        forms = self._forms(schema)
+        if text in ("", "null") and any(form.get("type") == "null" for form in forms):
+            return None
+        if any(form.get("type") == "string" or text in form.get("enum", ()) for form in forms):
+            return text
+        try:
+            return json.loads(text.lower() if text.lower() in ("true", "false") else text)
+        except ValueError:
+            return text  # The exchange says what it expected.
+
+
+def _commands(control: Control, *, needs_server: bool) -> dict[str, _Command]:
+    try:
+        described = control.get("/openapi.json")
+    except ControlError:
+        if needs_server:
+            raise
+        from elox.gateways.control.openapi_calls import description
+
+        described = description()
+    commands = [
+        _Command(method, path, operation, described["components"]["schemas"])
+        for path, operations in described["paths"].items()
+        for method, operation in operations.items()
+    ]
+    return {command.name: command for command in commands}
+
+
+def _known(word: str, known: list[str], what: str) -> str:
+    if word in known:
+        return word
+    close = get_close_matches(word, known, 1) or [name for name in known if word in name]
+    advice = (
+        f"did you mean {close[0]}?" if close else f"expected one of {', '.join(known)}" if known else "it takes none"
+    )
+    raise ValueError(f"there is no {what} {word!a}; {advice}")
