@@ -4,7 +4,8 @@ import pytest
 
 from elox.engine import events
 from elox.engine.reasons import RejectReason
-from elox.engine.terms import Side
+from elox.engine.terms import Peg, Side
+from tests.support.market import Market, quoted
 
 
 @pytest.mark.parametrize(
@@ -97,3 +98,54 @@ def test_an_invalid_replace_cancels_the_order_on_ouch_and_leaves_it_on_fix(marke
     market.replace(token, 100, "11.005", fix=fix)
     assert market.of(events.ChangeRefused)[0].refusal.reason == RejectReason.PRICE
     assert market.bids() == ([(token, 100, "11.00", "shown")] if fix else [])
+
+
+def test_a_replace_into_a_peg_is_not_priced_from_the_order_it_replaces():
+    market = quoted("11.00", "11.10")
+    market.sell(100, "11.06", hidden=True)
+    new = market.replace(market.buy(100, "11.04", port="OUCH"), 100, "11.10", peg=Peg.MIDPOINT)
+    assert market.bids() == [(new, 100, "11.05", "hidden")]
+
+
+def test_a_replace_into_a_peg_is_cancelled_if_the_order_was_its_only_reference():
+    market = quoted(None, "11.10")
+    new = market.replace(market.buy(100, "11.04", port="OUCH"), 100, "11.10", peg=Peg.MIDPOINT)
+    assert market.cancels(new) == [(100, "no_peg_reference")]
+    assert market.bids() == []
+
+
+def test_mod2_a_restricted_short_sale_that_is_remarked_long_goes_to_its_limit():
+    market = quoted("9.80", "9.95", short_sale_restriction=True)
+    market.buy(100, "9.90")
+    market.sell(100, "9.90")
+    token = market.enter(Side.SHORT, 100, "9.80", hidden=True)
+    assert market.asks() == [(token, 100, "9.81", "hidden")]
+    market.modify(token, Side.SELL, 100)
+    assert market.asks() == [(token, 100, "9.80", "hidden")]
+
+
+@pytest.mark.parametrize(("peg", "cap"), [(Peg.PRIMARY, 1_000), (Peg.MIDPOINT, 10_000)])
+def test_hrs3_an_order_is_cancelled_when_it_has_been_repriced_too_often(peg, cap):
+    market = quoted()
+    token = market.buy(100, peg=peg)
+    for move in range(cap):
+        market.away("11.00" if move % 2 else "11.02", "11.06")
+    assert market.cancels(token) == []
+    market.away("11.04", "11.06")
+    assert market.cancels(token) == [(100, "too_many_updates")]
+
+
+@pytest.mark.parametrize(
+    "update",
+    [
+        lambda market, token: market.replace(token, 900, "11.00"),
+        lambda market, token: market.modify(token, Side.BUY, 900),
+        lambda market, token: market.sell(100, "11.00"),
+    ],
+)
+def test_hrs3_replaces_and_refreshes_count_too(update):
+    market = Market(max_updates=1)
+    token = market.replace(market.buy(400, "11.00", display_size=100), 500, "11.00")
+    update(market, token)
+    assert [reason for _, reason in market.cancels(token)] == ["too_many_updates"]
+    assert market.bids() == []

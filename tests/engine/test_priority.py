@@ -4,7 +4,8 @@ import pytest
 
 from elox.engine import commands, events
 from elox.engine.reasons import Liquidity, RejectReason
-from elox.engine.terms import Customer, OrderType, Side
+from elox.engine.terms import Customer, OrderType, Peg, Side
+from tests.support.market import Market, quoted
 
 
 def test_bk1_displayed_shares_trade_before_earlier_hidden_ones(market):
@@ -80,10 +81,82 @@ def test_elo5_in_another_symbol_the_order_is_accepted_without_it(market, port):
     assert market.bids() == []
 
 
+@pytest.mark.parametrize(
+    "terms",
+    [
+        {},
+        {"order_type": OrderType.PRICE_TO_DISPLAY},
+        {"order_type": OrderType.POST_ONLY},
+        {"peg": Peg.PRIMARY},
+        {"peg": Peg.MARKET, "peg_offset": "-0.06"},
+    ],
+)
+def test_elo6_the_order_types_that_can_have_it(terms):
+    market = quoted()
+    ordinary, token = market.buy(100, "11.00"), market.buy(100, "11.00", elo=True, **terms)
+    assert market.bids() == [(token, 100, "11.00", "elo"), (ordinary, 100, "11.00", "shown")]
+
+
+@pytest.mark.parametrize("time", ["04:00:00", "19:59:59"])
+def test_elo6_it_is_available_throughout_system_hours(time):
+    market = Market(start=f"2017-08-01T{time}", hours="nasdaq")
+    ordinary, token = market.buy(100, "11.00"), market.buy(100, "11.00", elo=True)
+    market.sell(100, "11.00")
+    assert market.fills(ordinary, token) == [(token, 100, "11.00")]
+
+
+def test_elo6_a_market_maker_peg_that_asks_for_it_is_rejected(market):
+    token = market.buy(100, "11.00", order_type=OrderType.MARKET_MAKER_PEG, elo=True)
+    assert market.rejection(token) == RejectReason.ORDER_TYPE
+
+
 def test_elo7_a_non_displayed_order_ranks_without_it(market):
     first, second = market.buy(100, "11.00", hidden=True), market.buy(100, "11.00", hidden=True, elo=True)
     assert market.bids() == [(first, 100, "11.00", "hidden"), (second, 100, "11.00", "hidden")]
     assert market.feed() == []
+
+
+def test_elo8_it_applies_only_while_the_ranked_price_is_the_shown_price():
+    market = quoted("10.95", "11.00")
+    hidden, token = market.buy(100, "11.00", hidden=True), market.buy(100, "11.00", elo=True)
+    assert market.bids() == [(hidden, 100, "11.00", "hidden"), (token, 100, "11.00", "shown at 10.99")]
+    assert [(shown.price, shown.elo) for shown in market.feed()] == [(109_900, False)]
+    market.away("10.95", "11.01")
+    assert market.bids() == [(token, 100, "11.00", "elo"), (hidden, 100, "11.00", "hidden")]
+
+
+def test_elo8_it_then_ranks_behind_the_elo_orders_already_there():
+    market = quoted("10.95", "11.01")
+    there, ordinary = market.buy(100, "11.00", elo=True), market.buy(100, "11.00")
+    market.away("10.95", "11.00")
+    token = market.buy(100, "11.00", elo=True)
+    market.away("10.95", "11.01")
+    assert [order for order, *_ in market.bids()] == [there, token, ordinary]
+
+
+def test_elo9_of_a_reserve_order_only_the_shown_part_has_it(market):
+    token = market.buy(3_200, "11.05", elo=True, display_size=200)
+    later, ordinary = market.buy(100, "11.05", elo=True), market.buy(100, "11.05")
+    market.sell(200, "11.05")
+    assert market.bids() == [
+        (later, 100, "11.05", "elo"),
+        (token, 200, "11.05", "elo"),
+        (ordinary, 100, "11.05", "shown"),
+        (token, 2_800, "11.05", "hidden"),
+    ]
+
+
+def test_elo10_a_repriced_peg_is_restamped_and_keeps_it():
+    market = quoted()
+    token = market.sell(100, peg=Peg.PRIMARY, elo=True)
+    ordinary, there = market.sell(100, "11.07"), market.sell(100, "11.07", elo=True)
+    assert market.asks()[0] == (token, 100, "11.06", "elo")
+    market.away("11.00", "11.07")
+    assert market.asks() == [
+        (there, 100, "11.07", "elo"),
+        (token, 100, "11.07", "elo"),
+        (ordinary, 100, "11.07", "shown"),
+    ]
 
 
 def test_elo11_the_feed_marks_exactly_the_orders_with_priority(market):

@@ -107,6 +107,9 @@ class Market:
     def cancels(self, token):
         return [(event.decrement, event.reason) for event in self.of(events.Canceled, token)]
 
+    def flags(self, token):
+        return [event.liquidity for event in self.of(events.Executed, token)]
+
     def rejection(self, token):
         found = self.of(events.Rejected, token)
         return found[0].refusal.reason if found else None
@@ -124,6 +127,18 @@ class Market:
         """What the last command published."""
         kinds = (events.Shown, events.ShownExecuted, events.ShownReduced, events.ShownDeleted, events.ShownReplaced)
         return [event for event in self.last if isinstance(event, (*kinds, events.HiddenTrade))]
+
+
+def quoted(bid="11.00", ask="11.06", **options):
+    """A market in which the other markets quote."""
+    market = Market(**options)
+    market.away(bid, ask)
+    return market
+
+
+def port(protocol, **terms):
+    """Settings for a further port, named OWN."""
+    return {"protocol": protocol, "user": "OWN", "member": "RETL", "password": "", **terms}
 
 
 def describe(part):
