@@ -2,7 +2,9 @@
 
 import asyncio
 import socket
+from collections import deque
 from collections.abc import AsyncIterator
+from contextlib import suppress
 from ipaddress import ip_address
 from typing import Final, Self
 
@@ -19,6 +21,7 @@ Numbered = tuple[str, int, bytes]  # A message with its session and sequence num
 
 _RETRY_SECONDS: Final = 0.05
 _MOST_RETRIES: Final = 200
+_FEW_RETRIES: Final = 20  # Where an answer is unlikely.
 
 
 class _Snapshot(SoupClient[bytes]):
@@ -119,6 +122,7 @@ class FeedClient(FeedReader):
         self._past_sessions: set[str] = set()
         self._retry: asyncio.TimerHandle | None = None
         self._retries = 0
+        self._waiting: deque[mold.Packet] = deque(maxlen=10_000)  # Of later sessions, while this one is repaired.
 
     async def connect(self) -> Self:
         self._loop = asyncio.get_running_loop()
@@ -153,7 +157,11 @@ class FeedClient(FeedReader):
         if ip_address(host).is_multicast:
             receiver.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
             membership = socket.inet_aton(host) + socket.inet_aton(self._interface)
-            receiver.setsockopt(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, membership)
+            try:
+                receiver.setsockopt(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, membership)
+            except OSError as error:
+                others = "name another interface, or take the feed by unicast or over TCP"
+                raise OSError(f"there is no multicast route to {host} on {self._interface}; {others}") from error
         receiver.bind((host, port))
         return receiver
 
@@ -172,6 +180,10 @@ class FeedClient(FeedReader):
         if packet.session != self._gaps.session:
             if packet.session in self._past_sessions:
                 return
+            if self._retry is not None and self.rerequest and self._retries <= _FEW_RETRIES:
+                self._waiting.append(packet)
+                return
+            self._retries = 0
             self._past_sessions.add(self._gaps.session)
             self._gaps = Reassembler(packet.session, 1)
         first = self._gaps.next_sequence
@@ -188,14 +200,19 @@ class FeedClient(FeedReader):
             self._retry.cancel()
             self._retry = None
         request = self._gaps.request()
-        if request is None:
+        if request is None or (self._waiting and self._retries >= _FEW_RETRIES):
+            waiting = list(self._waiting)
+            self._waiting.clear()
+            for packet in waiting:
+                self._on_packet(packet)
             return
         self._retries += 1
-        if self._retries > (_MOST_RETRIES if self.rerequest else _MOST_RETRIES // 10):
+        if self._retries > (_MOST_RETRIES if self.rerequest else _FEW_RETRIES):
             why = "the re-request server does not answer" if self.rerequest else "no re-request server was given"
             self._inbox.finish(ConnectionEndedError(f"feed message {self._gaps.next_sequence} is missing, and {why}"))
             return
         self._retry = self._loop.call_later(_RETRY_SECONDS, self._repair)
         if self.rerequest is not None:
             self.requests_sent += 1
-            self._requester.sendto(request, self.rerequest)
+            with suppress(OSError):  # It counts as lost.
+                self._requester.sendto(request, self.rerequest)

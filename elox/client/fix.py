@@ -9,8 +9,9 @@ from elox.client.errors import ConnectionEndedError, LoginError
 from elox.client.inbox import Inbox
 from elox.client.link import Link
 from elox.client.terms import Price, Side, fresh_names, wire_price
-from elox.protocols.fix.dictionary import FIX42
+from elox.protocols.fix.dictionary import FIX42, standard
 from elox.protocols.fix.framing import FixMessage, Framer
+from elox.protocols.fix.session import RESET_TEXT
 from elox.protocols.prices import format_price
 
 Fields = dict[int, str]
@@ -50,6 +51,7 @@ class FixClient(Link):
         self._framer = Framer(_MAX_MESSAGE)
         self._sent: dict[int, tuple[str, Tags, str]] = {}  # Type, body and SendingTime, for resending.
         self._held: dict[int, Fields] = {}
+        self._asked_to = 0  # The end of the gap that the last ResendRequest was for.
         self._orders: dict[str, dict[int, object]] = {}
         self._names = fresh_names()
 
@@ -74,6 +76,8 @@ class FixClient(Link):
     ) -> str:
         """Returns the ClOrdID. No price makes a market order. `tags` add to or override the usual ones."""
         body: dict[int, object] = {21: 1, 38: shares, 40: 1 if price is None else 2, 54: _SIDES[side], 55: symbol}
+        if side.startswith("short"):
+            body[114] = "N"
         return self._order("D", cl_ord_id, body | _limit(price) | ({20006: "E"} if elo else {}) | dict(tags or {}))
 
     def replace(self, cl_ord_id: str, shares: int, price: Price | None, *, tags: Tags | None = None) -> str:
@@ -117,7 +121,8 @@ class FixClient(Link):
         if first_sent is not None:
             message.append_pair(43, "Y")
             message.append_pair(122, first_sent or message.get(52))
-        for tag, given in sorted(body.items()):
+        header = standard(self._version).header
+        for tag, given in sorted(body.items(), key=lambda field: (field[0] not in header, field[0])):
             message.append_pair(tag, message.get(52) if tag == 60 and given is None else given)
         return message
 
@@ -143,6 +148,10 @@ class FixClient(Link):
     def _on_message(self, fields: Fields) -> None:
         msg_type, number = fields[35], int(fields[34])
         if msg_type == "A":
+            if number < self.next_in:
+                # Its ResendRequest would have us enter every old order again.
+                self._over = True
+                raise ConnectionEndedError(f"the exchange's Logon is number {number}; expected {self.next_in} or more")
             self.logins += 1
             self._live, self._reset = True, False
         elif msg_type == "5":
@@ -153,10 +162,12 @@ class FixClient(Link):
                 raise LoginError(text)
             if self._over:
                 return
+            self._over = text == RESET_TEXT
             raise ConnectionEndedError(text)
         elif msg_type == "2":
             self._resend(int(fields[7]), int(fields[16]) or self.next_out - 1)
-        if number > self.next_in and not self._held:
+        if number > self.next_in and (not self._held or self.next_in > self._asked_to):
+            self._asked_to = min(self._held, default=number) - 1
             self._send_session("2", {7: self.next_in, 16: 0})
         if number >= self.next_in:
             self._held[number] = fields

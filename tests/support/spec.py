@@ -38,6 +38,15 @@ def cancel(token, shares=0):
     return soup(b"U", b"X" + token.ljust(14) + u(shares, 4))
 
 
+def tag(number, value):
+    return bytes([len(value) + 1, number]) + value
+
+
+def enter50(ref, side=b"B", qty=100, symbol=b"AAPL", price=110000, terms=b"0YANN", tags=b""):
+    fields = u(ref, 4) + side + u(qty, 4) + symbol.ljust(8) + u(price, 8) + terms + b"MINE".ljust(14)
+    return soup(b"U", b"O" + fields + u(len(tags), 2) + tags)
+
+
 def utc(seconds=None):
     return time.strftime("%Y%m%d-%H:%M:%S", time.gmtime(seconds))
 

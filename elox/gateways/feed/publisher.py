@@ -8,6 +8,7 @@ from ipaddress import ip_address
 
 import structlog
 
+from elox.engine.events import SystemEventCode
 from elox.gateways.faults import Kind
 from elox.gateways.feed.encoder import ItchEncoder
 from elox.gateways.hub import Hub
@@ -55,7 +56,10 @@ class MoldPublisher:
             self._last_sent, self._sent = now, False
         elif now - self._last_sent >= mold.HEARTBEAT_SECONDS and self._stream is not None:
             self._last_sent = now
-            self._beat(mold.header(self._session, self._stream.recorded + 1, 0))
+            over = any(event.code is SystemEventCode.END_OF_MESSAGES for event in self._encoder.system_events)
+            # A message that waits for the journal is not counted yet.
+            count = mold.END_OF_SESSION if over and not self._stream.pending else 0
+            self._beat(mold.header(self._session, self._stream.recorded + 1, count))
 
     def close(self) -> None:
         self._socket.close()

@@ -16,7 +16,7 @@ from elox.gateways.logins import Logins
 from elox.protocols.fix.dictionary import VERSIONS, spoken
 from elox.protocols.fix.framing import FixMessage, Framer, Garbled, frame, join
 from elox.protocols.fix.resend import as_duplicate
-from elox.protocols.fix.session import check_logon
+from elox.protocols.fix.session import RESET_TEXT, check_logon
 from elox.protocols.fix.times import format_time
 
 _FILL: Final = re.compile(rb"\x0132=[1-9]")
@@ -41,6 +41,9 @@ class FixGateway:
             port = FixPort(self.hub, spec, self.logins.settings("fix", spec.user), self.comp_id, self.session)
             self.ports[spec.name] = port
             self._follow(port.reporter)
+        self._connect_copies()
+
+    def _connect_copies(self) -> None:
         for copy in [port for port in self.ports.values() if port.spec.drop_copy]:
             for other in self.hub.venue.engine.market.ports.values():
                 if other.spec.member == copy.spec.member and other.spec.protocol.startswith(("fix", "ouch")):
@@ -58,7 +61,7 @@ class FixGateway:
 
     def _on_started(self, event: Started) -> None:
         for connection in self.connections.values():
-            connection.end("The exchange was reset")
+            connection.end(RESET_TEXT)
         for port in self.ports.values():
             port.store.reset()
         for reporter in self.reporters.values():
@@ -74,7 +77,12 @@ class FixGateway:
 
     def _on_port(self, event: PortOpened) -> None:
         if event.port.name in self.ports:
-            self.ports[event.port.name].spec = event.port
+            port = self.ports[event.port.name]
+            port.spec = event.port
+            for reporter in self.reporters.values():
+                if port in reporter.audience and reporter is not port.reporter:
+                    reporter.audience.remove(port)
+            self._connect_copies()
         else:
             self.add_port(event.port)
 

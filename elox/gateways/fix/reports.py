@@ -83,18 +83,21 @@ class Reports:
     def __init__(self, begin_string: str, dialect: Dialect) -> None:
         self.is_42 = begin_string == FIX42
         self.inet = dialect == "inet"
+        self._no_fill = "31=0\x0132=0\x01" if self.is_42 or self.inet else ""
         self._stock_tifs = standard(begin_string).fields[59].values
         self._echo = lru_cache(maxsize=256)(self._make_echo)
 
     def execution(self, order: FixOrder, exec_type: str, details: Details) -> str:
         """`exec_type` is FIX 4.4's."""
         request, shares, liquidity = details.request, details.shares, details.liquidity
-        account, ord_type, tif, broker, venue_tags = self._echo(order.memo)
+        account, ord_type, tif, broker, venue_tags, customer = self._echo(order.memo, order.limit is None)
         status = order.status
         if self.inet and status == "C":  # INET FIX reports an expiry as a cancel.
             status, exec_type = "4", "4" if exec_type == "C" else exec_type
+        elif self.inet and exec_type == "D":  # FIX-9.
+            status = "0"
         transaction = f"19={details.breaks}\x01" if details.breaks else ""
-        last = f"31={_price(details.price)}\x0132={shares}\x01" if shares else "31=0\x0132=0\x01" if self.is_42 else ""
+        last = f"31={_price(details.price)}\x0132={shares}\x01" if shares else self._no_fill
         extra = (
             "378=5\x01" if exec_type == "D" else f"790={details.status_request}\x01" if details.status_request else ""
         )
@@ -110,7 +113,7 @@ class Reports:
             if not self.is_42 and liquidity in _LAST_LIQUIDITY:
                 extra += f"851={_LAST_LIQUIDITY[liquidity]}\x01"
             if self.inet:
-                extra += f"9882={_INET_LIQUIDITY[liquidity]}\x01"
+                venue_tags += f"9882={_INET_LIQUIDITY[liquidity]}\x01"
         previous = order.cl_ord_id if request else details.previous
         previous = f"41={previous}\x01" if previous else ""
         limit = "" if order.limit is None else f"44={_price(order.limit)}\x01"
@@ -120,7 +123,7 @@ class Reports:
             f"17={details.exec_id}\x01{transaction}{last}37={order.order_id}\x0138={order.quantity}\x0139={status}\x01{ord_type}"
             f"{previous}{limit}54={order.side}\x0155={order.symbol}\x01{text}{tif}"
             f"60={format_time(details.time // MILLISECOND)}\x01{broker}150={exec_type}\x01"
-            f"151={order.open}\x01{extra}{venue_tags}"
+            f"151={order.open}\x01{extra}{venue_tags}{customer}"
         )
 
     def rejection(
@@ -146,7 +149,9 @@ class Reports:
             790: tags.get(790, ""),
         }
         if self.is_42:
-            fields |= {20: 3 if is_status else 0, 31: 0, 32: 0}
+            fields[20] = 3 if is_status else 0
+        if self._no_fill:
+            fields |= {31: 0, 32: 0}
         return join(sorted(fields.items()))
 
     def cancel_reject(
@@ -166,7 +171,7 @@ class Reports:
             [
                 (11, request),
                 (37, order.order_id if order else "Unknown" if self.inet else "NONE"),
-                (39, order.status if order else 8),
+                (39, 8 if order is None else 4 if self.inet and order.status == "C" else order.status),
                 (41, previous),
                 (58, self._why(refusal)),
                 (60, format_time(time // MILLISECOND)),
@@ -193,18 +198,17 @@ class Reports:
         letter = _INET_REJECTS.get(refusal.reason, "O")
         return f"{letter} {describe(refusal)}"[:128] if refusal.reason in _INET_NAMED else letter
 
-    def _make_echo(self, sent: bytes) -> tuple[str, str, str, str, str]:
-        tags = memo.read(sent) if sent else {40: "2"}  # A drop copy of an OUCH order has no tags of its own.
+    def _make_echo(self, sent: bytes, is_market: bool) -> tuple[str, str, str, str, str, str]:
+        # A drop copy of an OUCH order has no tags of its own.
+        tags = memo.read(sent) if sent else {40: "1" if is_market else "2"}
         tif = tags.get(59, "")
-        customer = tags.get(20006, "N")
         return (
             join([(1, tags.get(1, ""))]),
             join([(40, tags[40])]),
             join([(59, tif if self.inet or tif in self._stock_tifs else "")]),
             join([(76, tags.get(76, "INET")), (109, tags.get(109, ""))]) if self.inet else "",
-            join([(9140, tags.get(9140, "")), (9355, tags.get(9355, "")), (20006, customer.strip("N"))])
-            if self.inet
-            else "",
+            join([(9140, tags.get(9140, "")), (9355, tags.get(9355, ""))]) if self.inet else "",
+            join([(20006, tags.get(20006, "").strip("N"))]) if self.inet else "",
         )
 
 

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final
 
+from msgspec.structs import replace
+
 from elox.engine import commands
 from elox.engine.events import Canceled
 from elox.engine.reasons import CancelReason, Refusal, RejectReason
@@ -11,6 +13,7 @@ from elox.engine.terms import Side
 from elox.gateways.fix import memo, terms
 from elox.gateways.fix.reports import Details
 from elox.gateways.refusals import UntranslatableError, look_up
+from elox.protocols.fix import nasdaq
 from elox.protocols.fix.framing import FixMessage
 
 if TYPE_CHECKING:
@@ -18,6 +21,7 @@ if TYPE_CHECKING:
 
 _MAX_CL_ORD_ID: Final = 64
 _MAX_ACCOUNT: Final = 128
+_MAX_INET_ACCOUNT: Final = 32
 _CONDITIONALLY_REQUIRED: Final = 5
 _BY_SYMBOL: Final = "1"
 _ALL_ORDERS: Final = "7"
@@ -27,7 +31,11 @@ class Requests:
     def __init__(self, port: FixPort) -> None:
         self._port = port
         self._inet = port.login.dialect == "inet"
-        self.message_types = frozenset("" if port.spec.drop_copy else "DFG" if self._inet else "DFGHq")
+        self._handled = frozenset("DFGHq") - (nasdaq.INET_LACKS if self._inet else set())
+
+    @property
+    def message_types(self) -> frozenset[str]:
+        return frozenset() if self._port.spec.drop_copy else self._handled
 
     def on_message(self, message: FixMessage) -> None:
         fields = message.fields
@@ -57,8 +65,8 @@ class Requests:
             side = look_up(terms.SIDES, fields[54], "tag 54", RejectReason.SIDE)
             if self._inet and side in (Side.SHORT, Side.SHORT_EXEMPT) and fields.get(114) != "N":
                 raise UntranslatableError(RejectReason.LOCATE, "a short sale came; expected 114=N with it")
-            if len(fields.get(1, "")) > _MAX_ACCOUNT:
-                raise UntranslatableError(RejectReason.OTHER, f"tag 1 is over {_MAX_ACCOUNT} characters")
+            if 1 in fields and len(fields[1]) > (most := _MAX_INET_ACCOUNT if self._inet else _MAX_ACCOUNT):
+                raise UntranslatableError(RejectReason.OTHER, f"tag 1 is over {most} characters")
             size = terms.shares(fields[38], 38)
             limit, instructions = terms.order_terms(fields, fields, side, size, self._inet)
         except UntranslatableError as error:
@@ -83,8 +91,8 @@ class Requests:
                 text = f"side and symbol cannot change; expected 54={order.side} and 55={order.symbol}"
                 raise UntranslatableError(RejectReason.SIDE, text)
             if is_replace:
-                tags = terms.carry_over(memo.read(order.memo), fields)
-                size = terms.shares(fields[38], 38)
+                tags = terms.carry_over(memo.read(order.memo), fields, self._inet)
+                size = max(terms.shares(fields[38], 38), order.filled)
                 limit, instructions = terms.order_terms(tags, fields, terms.SIDES[order.side], size, self._inet)
                 # The engine's total also counts what self-match prevention or a break took, which FIX's has dropped.
                 size += port.venue.engine.market.ports[port.name].orders[token].spent - order.filled if size else 0
@@ -95,7 +103,10 @@ class Requests:
                 command = commands.CancelOrder(port.name, token, 0, request, may_pend=False)
         except UntranslatableError as error:
             command = commands.RefuseChange(port.name, token, request, error.refusal, is_replace)
-        port.venue.submit(command)
+        answered = port.venue.submit(command)
+        if not answered and order is not None and is_replace and not self._inet:  # It waits for the opening cross.
+            details = Details(port.reporter.exec_id(), port.venue.engine.market.now, request=request)
+            port.send("8", port.reports.execution(replace(order, status="E"), "E", details))
 
     def _status(self, fields: dict[int, str]) -> None:
         port = self._port

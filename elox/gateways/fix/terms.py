@@ -32,29 +32,12 @@ SIDES: Final = {"1": Side.BUY, "2": Side.SELL, "5": Side.SHORT, "6": Side.SHORT_
 
 # The tags that the instructions depend on, and those of them that a replace may change.
 TAGS: Final = (
-    18,
-    40,
-    47,
-    59,
-    76,
-    109,
-    110,
-    111,
-    126,
-    211,
-    388,
-    389,
-    528,
-    7928,
-    8020,
-    9140,
-    9355,
-    9391,
-    9396,
-    20006,
-    20007,
+    *(18, 40, 47, 59, 76, 109, 110, 111, 126, 211, 388, 389, 528),
+    *(7928, 8020, 9140, 9355, 9391, 9392, 9396, 20006, 20007),
 )
-_REPLACEABLE: Final = frozenset((18, 111, 211, 388, 389, 8020, 9391, 9396))
+_INET_REPLACEABLE: Final = frozenset((18, 111, 211, 8020, 9391, 9392, 9396))
+_REPLACEABLE: Final = _INET_REPLACEABLE | {59, 110, 126, 388, 389, 9140, 20006}
+_MAX_VALUE: Final = 128
 
 _DISPLAYS: Final = {
     "Y": Instructions(),
@@ -65,7 +48,11 @@ _DISPLAYS: Final = {
     "W": Instructions(order_type=OrderType.MIDPOINT_PEG_POST_ONLY),
     "M": Instructions(order_type=OrderType.NON_DISPLAYED, peg=Peg.MIDPOINT),
     "I": Instructions(imbalance_only=True),
+    "m": Instructions(order_type=OrderType.NON_DISPLAYED, peg=Peg.MIDPOINT, trade_now=True),
+    "n": Instructions(order_type=OrderType.NON_DISPLAYED, trade_now=True),
 }
+# What each display becomes with ExecInst 6, "participate, don't initiate".
+_POST_ONLY: Final = {"Y": "P", "P": "P", "A": "L", "L": "L", "M": "W", "W": "W"}
 _PEGS: Final = {"R": Peg.PRIMARY, "P": Peg.MARKET, "M": Peg.MIDPOINT}
 _DISCRETION_PEGS: Final = {"0": None, "1": Peg.MARKET, "2": Peg.PRIMARY, "4": Peg.MIDPOINT}
 _TIMES_IN_FORCE: Final = {
@@ -117,24 +104,26 @@ def price(text: str, tag: int) -> int:
     return value
 
 
-def carry_over(old: Fields, new: Fields) -> dict[int, str]:
+def carry_over(old: Fields, new: Fields, inet: bool) -> dict[int, str]:
     """The instruction tags of a replace. What it leaves out stays as it was; most tags cannot change at all."""
-    tags = {tag: new[tag] for tag in _REPLACEABLE if tag in new}
+    tags = {tag: new[tag] for tag in (_INET_REPLACEABLE if inet else _REPLACEABLE) if tag in new}
     if new[40] != old[40] or _pegs(tags.get(18, old.get(18, ""))) != _pegs(old.get(18, "")):
         raise UntranslatableError(RejectReason.ORDER_TYPE, "a replace cannot change the order type or kind of peg")
+    if 59 in tags and _cross(old) is not _cross({**old, **tags}):
+        raise UntranslatableError(RejectReason.CROSS, "a replace cannot move an order into or out of a cross")
     return {**old, **tags}
 
 
 def order_terms(tags: Fields, message: Fields, side: Side, size: int, inet: bool) -> tuple[int | None, Instructions]:
-    """The limit and instructions. `tags` are the instruction tags; prices come from `message`."""
+    """The limit and instructions. `tags` are the instruction tags; the price comes from `message`."""
     terms = _instructions(tuple(map(tags.get, TAGS)), side is Side.BUY, inet)
     limit = price(message[44], 44) if 44 in message and tags[40] != "1" else None
     if tags.get(59) == "4" or (18 in tags and "G" in tags[18].split(" ")):  # Fill or kill; all or none.
-        terms = replace(terms, min_quantity=size)
-    if 9392 in message or 9391 in tags:
+        terms = replace(terms, min_quantity=size, minimum_by=terms.minimum_by or MinimumBy.SEVERAL)
+    if 9392 in tags or 9391 in tags:
         # INET's discretion: 9392 and 9391 give the shown price, and 44 and 18 the far end of the range.
         terms = replace(terms, discretion_price=limit or 0)
-        limit = price(message[9392], 9392) if 9392 in message else limit
+        limit = price(tags[9392], 9392) if 9392 in tags else limit
     return limit, terms
 
 
@@ -145,6 +134,9 @@ def _pegs(exec_inst: str) -> set[str]:
 @lru_cache(maxsize=1024)
 def _instructions(values: tuple[str | None, ...], is_buy: bool, inet: bool) -> Instructions:
     tags = {tag: value for tag, value in zip(TAGS, values, strict=True) if value is not None}
+    for tag, value in tags.items():  # They are kept with the order.
+        if len(value) > _MAX_VALUE:
+            raise UntranslatableError(RejectReason.OTHER, f"tag {tag} is over {_MAX_VALUE} characters")
     words = set(tags.get(18, "N").split(" "))
     if not words <= _EXEC_INSTS:
         reason = RejectReason.PEG if "I" in words else RejectReason.UNSUPPORTED
@@ -153,15 +145,16 @@ def _instructions(values: tuple[str | None, ...], is_buy: bool, inet: bool) -> I
     display_size = shares(tags.get(111, "0"), 111, RejectReason.RESERVE)
     minimum = shares(tags.get(110, "0"), 110, RejectReason.MINIMUM_QUANTITY)
     has_minimum = minimum > 0 or "G" in words
+    kind = _kind(tags, words, hidden=(111 in tags and not display_size) or has_minimum)
     terms = replace(
-        _kind(tags, words, hidden=(111 in tags and not display_size) or has_minimum),
+        kind,
         tif=look_up(_INET_TIMES_IN_FORCE if inet else _TIMES_IN_FORCE, tif, "tag 59", RejectReason.TIME_IN_FORCE),
         expire_time=min(max(parse_time(tags.get(126, "")) or 0, 0), NEVER) if tif == "6" else 0,
-        cross=_CROSSES.get(tags.get(9355, tif if tif in "27" else "")),
+        cross=_cross(tags),
         capacity=_CAPACITIES.get(tags.get(528, tags.get(47, "A")), Capacity.OTHER),
         customer=_CUSTOMERS.get(tags.get(20006, "")),
         sweep=Sweep.ISO if "f" in words else Sweep.TRADE_AT_ISO if "y" in words else None,
-        trade_now="B" in words,
+        trade_now="B" in words or (kind.trade_now and "b" not in words),
         min_quantity=minimum,
         minimum_by={"O": MinimumBy.ONE, "S": MinimumBy.SEVERAL}.get(tags.get(20007, "")),
         display_size=display_size,
@@ -176,32 +169,45 @@ def _instructions(values: tuple[str | None, ...], is_buy: bool, inet: bool) -> I
     return _with_offsets(terms, tags, 1 if is_buy else -1, inet)
 
 
+def _cross(tags: Fields) -> Cross | None:
+    by_flag, by_time = _CROSSES.get(tags.get(9355, "")), _CROSSES.get(tags.get(59, "").strip("C"))
+    if by_flag and by_time and by_flag is not by_time:
+        raise UntranslatableError(RejectReason.CROSS, f"9355={tags[9355]} and 59={tags[59]} name different crosses")
+    return by_flag or by_time
+
+
 def _kind(tags: Fields, words: set[str], *, hidden: bool) -> Instructions:
     """The order type and peg."""
     look_up(dict.fromkeys("12P"), tags[40], "tag 40", RejectReason.ORDER_TYPE)
     pegs = _pegs(" ".join(words))
-    display = tags.get(9140, "P" if "6" in words else "N" if hidden or "M" in pegs else "Y")
-    if len(pegs) > 1 or (tags[40] == "P" and not pegs and display not in "MW"):
+    shown_apart = 9391 in tags or 9392 in tags  # The peg in 18 is then that of the discretion.
+    display = tags.get(9140, "N" if "6" not in words and (hidden or ("M" in pegs and not shown_apart)) else "Y")
+    if "6" in words:
+        display = "W" if "M" in pegs else look_up(_POST_ONLY, display, "tag 9140 with 18=6", RejectReason.DISPLAY)
+    if display in "MWm" and pegs - {"M"}:
+        raise UntranslatableError(RejectReason.PEG, f"tag 18 is {tags[18]!a}; expected no other peg with a midpoint")
+    if len(pegs) > 1 or (tags[40] == "P" and not pegs and display not in "MWm" and 9391 not in tags):
         raise UntranslatableError(RejectReason.PEG, f"tag 18 is {tags.get(18, '')!a}; expected one peg: R, P, M or Q")
     if tags.get(9355) == "E":
         if display != "M":
             raise UntranslatableError(RejectReason.DISPLAY, f"tag 9140 is {display!a}; expected M with 9355=E")
         return Instructions(order_type=OrderType.MIDPOINT_ELO)
     if "Q" in pegs:
+        look_up(dict.fromkeys("AY"), display, "tag 9140 of a Market Maker Peg", RejectReason.DISPLAY)
         return Instructions(order_type=OrderType.MARKET_MAKER_PEG)
     if "M" in pegs and display == "P":
         display = "W"
     kind = _DISPLAYS[display]
-    return replace(kind, peg=_PEGS[pegs.pop()]) if pegs and display not in "MW" else kind
+    return replace(kind, peg=_PEGS[pegs.pop()]) if pegs and display not in "MWm" else kind
 
 
 def _with_offsets(terms: Instructions, tags: Fields, sign: int, inet: bool) -> Instructions:
     """FIX adds an offset to the price. The engine counts it toward the other side."""
     terms = replace(terms, peg_offset=sign * price(tags.get(211, "0"), 211))
-    if 9391 in tags:
+    if 9391 in tags or 9392 in tags:
         return replace(
             terms,
-            peg=look_up(_PEGS, tags[9391], "tag 9391", RejectReason.PEG),
+            peg=look_up(_PEGS, tags[9391], "tag 9391", RejectReason.PEG) if 9391 in tags else None,
             peg_offset=sign * price(tags.get(9396, "0"), 9396),
             discretion_peg=terms.peg,
             discretion_offset=terms.peg_offset,

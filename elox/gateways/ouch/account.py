@@ -8,11 +8,12 @@ from elox.engine.commands import MassCancel
 from elox.engine.eastern import SinceMidnight
 from elox.engine.events import PortOpened, Report, SessionStarted, Started, SystemEvent, SystemEventCode
 from elox.engine.order import Order
-from elox.engine.reasons import CancelReason
+from elox.engine.reasons import CancelReason, RejectReason
 from elox.engine.settings import PortSpec, port_name
-from elox.engine.terms import Capacity, Cross, Customer, Side
+from elox.engine.terms import Capacity, Cross, Customer, Instructions, OrderType, Side
 from elox.gateways.hub import Hub
 from elox.gateways.logins import Logins
+from elox.gateways.refusals import UntranslatableError
 from elox.gateways.soup import LoginRefusedError, SoupConnection
 from elox.protocols import soup
 
@@ -23,6 +24,13 @@ CUSTOMERS: Final = {" ": None, "R": Customer.RETAIL, "N": Customer.NOT_RETAIL, "
 CROSSES: Final = {"N": None, "O": Cross.OPENING, "C": Cross.CLOSING, "H": Cross.HALT, "E": None}
 
 _SYSTEM_EVENT: Final = struct.Struct(">cQc")
+
+
+def check_market_price(instructions: Instructions) -> None:
+    """The market price means no limit, which only some orders may have."""
+    midpoint = instructions.order_type in (OrderType.MIDPOINT_ELO, OrderType.MIDPOINT_PEG_POST_ONLY)
+    if not (midpoint or instructions.cross or instructions.peg):
+        raise UntranslatableError(RejectReason.PRICE, "the market price came; expected a limit outside a cross")
 
 
 class OuchAccount:

@@ -10,7 +10,7 @@ from elox.gateways import letters
 from elox.gateways.hub import Hub
 from elox.gateways.names import UsedNames
 from elox.gateways.ouch import terms42
-from elox.gateways.ouch.account import SIDES, OuchAccount
+from elox.gateways.ouch.account import SIDES, OuchAccount, check_market_price
 from elox.gateways.refusals import UntranslatableError, look_up
 from elox.protocols import ouch42
 
@@ -58,7 +58,7 @@ class Ouch42Account(OuchAccount):
             side = look_up(SIDES, raw_side.decode("latin-1"), "side", RejectReason.SIDE)
             instructions = terms42.entered(packet[33:])
             if price == ouch42.MARKET_PRICE:
-                terms42.market_limit(instructions)
+                check_market_price(instructions)
                 price = None
         except UntranslatableError as error:
             self.venue.submit(commands.RefuseOrder(self.name, token, symbol, error.refusal))
@@ -87,7 +87,7 @@ class Ouch42Account(OuchAccount):
             _check_token(new)
             terms = terms42.replaced(order.profile.given, message.tif, message.display, message.iso, message.min_qty)
             if limit is None:
-                terms42.market_limit(terms)
+                check_market_price(terms)
         except UntranslatableError as error:
             self.venue.submit(commands.RefuseChange(self.name, old, new, error.refusal, True, refusal_cancels=True))
         else:

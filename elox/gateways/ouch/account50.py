@@ -10,12 +10,13 @@ from msgspec.structs import replace
 
 from elox.engine import commands, events
 from elox.engine.reasons import CancelReason, RejectReason
+from elox.engine.rules.firm import is_mpid
 from elox.engine.settings import PortSpec
-from elox.engine.terms import Side, TimeInForce
+from elox.engine.terms import Instructions, Side, TimeInForce
 from elox.gateways import letters
 from elox.gateways.hub import Hub
 from elox.gateways.ouch import terms50
-from elox.gateways.ouch.account import CAPACITIES, SIDES, OuchAccount
+from elox.gateways.ouch.account import CAPACITIES, SIDES, OuchAccount, check_market_price
 from elox.gateways.refusals import UntranslatableError, look_up
 from elox.protocols import binaryfile, ouch50
 from elox.protocols.layout import pad, unpad
@@ -30,6 +31,7 @@ _KNOWN_TAGS: Final = frozenset(Tag) - {
     Tag.DISPLAY_PRICE,
 }
 _LAST_REF: Final = 0xFFFFFFFF
+_MOST_DISABLES: Final = 1000
 
 
 class Ouch50Account(OuchAccount):
@@ -44,8 +46,11 @@ class Ouch50Account(OuchAccount):
         return self.venue.counter(f"{self.stream.name}/ref")
 
     def forget_names(self) -> None:
-        self.venue.drop_stream(self._filled.name)
         self._filled = self.venue.stream(f"{self.stream.name}/filled")
+
+    def end_session(self) -> None:
+        super().end_session()
+        self.venue.drop_stream(self._filled.name)
 
     def receive(self, packet: bytes) -> None:
         match ouch50.INBOUND.decode(packet[1:]):
@@ -63,15 +68,53 @@ class Ouch50Account(OuchAccount):
                 self._enter(message)
             case ouch50.ReplaceOrder() as message:
                 self._replace(message)
-            case ouch50.MassCancel(ref, firm, symbol, tags):
-                self._answer(ouch50.MassCancelResponse(self._now(), ref, firm, symbol), ref)
-                self.venue.submit(commands.MassCancel(self.name, symbol, SIDES.get(str(tags.get(Tag.SIDE))), firm))
-            case ouch50.DisableEntry(ref, firm):
-                self.venue.set_counter(f"{self.stream.name}/disabled/{firm}", 1)
-                self._answer(ouch50.EntryDisabled(self._now(), ref, firm), ref)
-            case ouch50.EnableEntry(ref, firm):
-                self.venue.set_counter(f"{self.stream.name}/disabled/{firm}", 0)
-                self._answer(ouch50.EntryEnabled(self._now(), ref, firm), ref)
+            case ouch50.MassCancel() as message:
+                self._mass_cancel(message)
+            case ouch50.DisableEntry() | ouch50.EnableEntry() as message:
+                self._switch_entry(message)
+
+    def _mass_cancel(self, message: ouch50.MassCancel) -> None:
+        now, firm, symbol = self._now(), message.firm.upper(), message.symbol
+        tags = {tag: value for tag, value in message.appendage.items() if tag in (Tag.GROUP_ID, Tag.SIDE)}
+        side = SIDES.get(str(tags.get(Tag.SIDE)))
+        if side is None and tags.get(Tag.SIDE):
+            self._refuse(now, message.ref, RejectReason.SIDE, f"Side is {tags[Tag.SIDE]!a}; expected one of B S T E")
+            return
+        self._answer(ouch50.MassCancelResponse(now, message.ref, message.firm, symbol, tags), message.ref)
+        if not tags.get(Tag.GROUP_ID):
+            self.venue.submit(commands.MassCancel(self.name, symbol, side, firm))
+            return
+        for token, memo in list(self.memos.items()):
+            order = self.live_order(token)
+            if (
+                order is not None
+                and ouch50.decode_appendage(memo[19:]).get(Tag.GROUP_ID) == tags[Tag.GROUP_ID]
+                and symbol in ("", order.symbol.name)
+                and firm in ("", order.profile.firm)
+                and (side is None or (side is Side.BUY) == (order.side is Side.BUY))
+            ):
+                self.venue.submit(commands.CancelOrder(self.name, token))
+
+    def _switch_entry(self, message: ouch50.DisableEntry | ouch50.EnableEntry) -> None:
+        now, firm, disables = self._now(), message.firm.upper(), isinstance(message, ouch50.DisableEntry)
+        switch, switches = f"{self.stream.name}/disabled/{firm}", f"{self.stream.name}/disables"
+        if firm not in ("", self.spec.member) and not (self.spec.any_firm and is_mpid(firm)):
+            self._refuse(now, message.ref, RejectReason.FIRM, f"firm is {firm!a}; expected {self.spec.member} or none")
+            return
+        if disables != bool(self.venue.counter(switch)):
+            if disables and firm not in ("", self.spec.member):
+                if self.venue.counter(switches) >= _MOST_DISABLES:  # Each leaves a counter behind.
+                    self._refuse(now, message.ref, RejectReason.OTHER, f"{_MOST_DISABLES} firms were disabled today")
+                    return
+                self.venue.set_counter(switches, self.venue.counter(switches) + 1)
+            self.venue.set_counter(switch, int(disables))
+        answer = ouch50.EntryDisabled if disables else ouch50.EntryEnabled
+        self._answer(answer(now, message.ref, message.firm), message.ref)
+
+    def _refuse(self, time: int, ref: int, reason: RejectReason, why: str) -> None:
+        """A request that is no order."""
+        self.hub.complain("request rejected", self.name, why)
+        self._answer(ouch50.Rejected(time, ref, terms50.REJECT_CODES.get(reason, terms50.OTHER), ""), ref)
 
     def _enter(self, message: ouch50.EnterOrder) -> None:
         token = str(message.ref)
@@ -85,7 +128,7 @@ class Ouch50Account(OuchAccount):
                     raise UntranslatableError(
                         RejectReason.ENTRY_DISABLED, "order entry is disabled; expected Enable first"
                     )
-            limit = _limit(message.price)
+            limit = _limit(message.price, instructions)
         except UntranslatableError as error:
             self.venue.submit(commands.RefuseOrder(self.name, token, message.symbol, error.refusal, memo))
         else:
@@ -107,7 +150,7 @@ class Ouch50Account(OuchAccount):
             instructions = terms50.instructions(terms, memo[19:], order.side is Side.BUY)
             # An on-open order that outlasted its cross is an ordinary one now.
             instructions = replace(instructions, cross=order.profile.cross)
-            limit = _limit(message.price)
+            limit = _limit(message.price, instructions)
         except UntranslatableError as error:
             self.venue.submit(commands.RefuseChange(self.name, old, new, error.refusal, True, refusal_cancels=True))
         else:
@@ -223,7 +266,10 @@ def _memo(terms: str, cl_ord_id: str, tags: ouch50.Appendage) -> bytes:
     return terms.encode("latin-1") + pad(cl_ord_id, 14) + ouch50.encode_appendage(known)
 
 
-def _limit(price: int) -> int | None:
+def _limit(price: int, instructions: Instructions) -> int | None:
+    if price in ouch50.MARKET_PRICES:
+        check_market_price(instructions)
+        return None
     if price >= 1 << 36:
         raise UntranslatableError(RejectReason.PRICE, f"price is {price} ten-thousandths; expected at most 199999.99")
-    return None if price in ouch50.MARKET_PRICES else price
+    return price

@@ -91,13 +91,6 @@ def replaced(old: Instructions, tif: int, display: str, iso: str, min_qty: int) 
     )
 
 
-def market_limit(instructions: Instructions) -> None:
-    """The market price means no limit, which only some orders may have."""
-    midpoint = instructions.order_type in (OrderType.MIDPOINT_ELO, OrderType.MIDPOINT_PEG_POST_ONLY)
-    if not (midpoint or instructions.cross or instructions.peg):
-        raise UntranslatableError(RejectReason.PRICE, "the market price came; expected a limit outside a cross")
-
-
 @lru_cache(maxsize=1024)
 def echo(given: Instructions) -> tuple[int, bytes, bytes, bytes, int, bytes]:
     """Time in force, display, capacity, sweep, minimum quantity and cross type, for Accepted and Replaced."""

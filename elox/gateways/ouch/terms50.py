@@ -10,7 +10,7 @@ from elox.engine.terms import Capacity, Instructions, OrderType, Peg, Route, Sel
 from elox.engine.units import SECOND
 from elox.gateways.ouch.account import CAPACITIES, CROSSES, CUSTOMERS
 from elox.gateways.refusals import UntranslatableError, look_up
-from elox.protocols.ouch50 import Appendage, Tag, decode_appendage
+from elox.protocols.ouch50 import MARKET_PRICES, Appendage, Tag, decode_appendage
 
 _TIMES_IN_FORCE: Final = {"0": TimeInForce.MDAY, "3": TimeInForce.IOC, "5": TimeInForce.SDAY, "6": TimeInForce.SHEX}
 _DISPLAYS: Final = {"Y": OrderType.PRICE_TO_COMPLY, "N": OrderType.NON_DISPLAYED, "A": OrderType.PRICE_TO_DISPLAY}
@@ -63,7 +63,10 @@ def instructions(letters: str, appendage: bytes, is_buy: bool) -> Instructions:
     seconds = _number(tags, Tag.EXPIRE_TIME) if tif == "6" else 0
     if seconds >= 86_400:
         raise UntranslatableError(RejectReason.TIME_IN_FORCE, f"ExpireTime is {seconds}; expected under 86400 seconds")
-    if _number(tags, Tag.DISCRETION_PRICE) > 2_000_000_000:
+    far_end = _number(tags, Tag.DISCRETION_PRICE)
+    if far_end in MARKET_PRICES and _text(tags, Tag.DISCRETION_PRICE_TYPE, "L") != "L":
+        far_end = 0  # A pegged range with no cap.
+    elif far_end > 2_000_000_000:
         raise UntranslatableError(RejectReason.PRICE, "DiscretionPrice is over 200000")
     handling = {"": False, "I": True}
     return replace(
@@ -79,7 +82,7 @@ def instructions(letters: str, appendage: bytes, is_buy: bool) -> Instructions:
         peg_offset=sign * _number(tags, Tag.PEG_OFFSET),
         display_size=_number(tags, Tag.MAX_FLOOR),
         display_range=_number(tags, Tag.RANDOM_RESERVES),
-        discretion_price=_number(tags, Tag.DISCRETION_PRICE),
+        discretion_price=far_end,
         discretion_peg=look_up(_PEGS, _text(tags, Tag.DISCRETION_PRICE_TYPE, "L"), "tag 10", RejectReason.PEG),
         discretion_offset=sign * _number(tags, Tag.DISCRETION_PEG_OFFSET),
         trade_now=look_up(_YES_NO, _text(tags, Tag.TRADE_NOW, "N"), "TradeNow", RejectReason.OTHER),
@@ -94,7 +97,11 @@ def _kind(tags: Appendage, display: str, cross: str) -> Instructions:
     order_type = look_up(_DISPLAYS, display, "display", RejectReason.DISPLAY)
     price_type = _text(tags, Tag.PRICE_TYPE, "L")
     post_only = look_up({"P": True, "N": False}, _text(tags, Tag.POST_ONLY, "N"), "PostOnly", RejectReason.DISPLAY)
+    if post_only and (price_type == "Q" or cross == "E"):
+        raise UntranslatableError(RejectReason.DISPLAY, "a Market Maker Peg or an M-ELO cannot be PostOnly")
     if price_type == "Q":
+        if display == "N" or cross == "E":
+            raise UntranslatableError(RejectReason.DISPLAY, "a Market Maker Peg is displayed, and is no M-ELO")
         return Instructions(order_type=OrderType.MARKET_MAKER_PEG)
     peg = look_up(_PEGS, price_type, "PriceType", RejectReason.PEG)
     if cross == "E":

@@ -14,6 +14,7 @@ from elox.protocols.fix.validation import TEXTS, Fault, Reason, validate
 
 MAX_LATENCY_SECONDS: Final = 120
 LOGOUT_WAIT_SECONDS: Final = 2.0
+RESET_TEXT: Final = "The exchange was reset"  # In the Logout after which both numbers start again.
 _MIRRORED: Final = {115: 128, 116: 129, 128: 115, 129: 116, 144: 145, 145: 144}
 
 
@@ -94,6 +95,7 @@ class Session:
         # Messages beyond a gap, each with its fault. None stands for one already dealt with.
         self._held: dict[int, tuple[FixMessage, Fault | None] | None] = {}
         self._held_bytes = 0
+        self._asked_to = 0  # The end of the gap that our last ResendRequest was for.
         self._resend: Resend | None = None
         self._unwritten = 0  # The first new message that is waiting for a resend to finish.
 
@@ -108,7 +110,7 @@ class Session:
     def disconnect(self) -> None:
         self.link = self._resend = self._logout_sent = None
         self._testing = False
-        self._unwritten = self._held_bytes = 0
+        self._unwritten = self._held_bytes = self._asked_to = 0
         self._held.clear()
 
     def send(self, msg_type: str, body: str, header: str = "") -> None:
@@ -243,7 +245,7 @@ class Session:
             self.disconnect()
             self.link = link
             self.store.reset()
-        wanted = int(message.fields.get(789, 0))
+        wanted = int(message.fields.get(789, 0)) if 789 in self.dictionary.bodies["A"] else 0
         if number < self.store.next_in:
             self._too_low(number)
         elif wanted > self.store.next_out:
@@ -317,6 +319,8 @@ class Session:
     def _hold(self, number: int, held: tuple[FixMessage, Fault | None] | None) -> None:
         if not self._held:
             self._held_bytes = 0
+        if not self._held or self.store.next_in > self._asked_to:  # Once for each gap.
+            self._asked_to = min((later for later in self._held if later > self.store.next_in), default=number) - 1
             self._complain(f"MsgSeqNum {number} came; expected {self.store.next_in}, so asking for a resend")
             self.send("2", f"7={self.store.next_in}\x0116=0\x01")
         self._held.setdefault(number, held)
@@ -335,12 +339,14 @@ class Session:
 
     def _start_resend(self, first: int, last: int) -> None:
         written = (self._unwritten or self.store.next_out) - 1
+        if first > written or 0 < last < first:
+            self._complain(f"messages {first} to {last} were asked for again; expected some from 1 to {written}")
+            return
         first, last = max(first, 1), written if last <= 0 else min(last, written)
         if self._resend is not None:
             first, last = min(first, self._resend.next), max(last, self._resend.last)
-        if first <= last:
-            self._resend = Resend(first, last, self._gap_fill)
-            self.pump()
+        self._resend = Resend(first, last, self._gap_fill)
+        self.pump()
 
     def _gap_fill(self, first: int, after: int) -> bytes:
         now = _stamp(self._clock())

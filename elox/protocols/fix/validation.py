@@ -91,6 +91,8 @@ class _Plan:
         sections = (dictionary.header, body or {}, dictionary.trailer)
         section = 0
         for tag in tags:
+            if dictionary.ignores_other_tags and tag not in dictionary.tags:
+                continue
             belongs = 0 if tag in _flat(dictionary) else 2 if tag in dictionary.trailer else 1
             if belongs < section:
                 return Fault(Reason.OUT_OF_ORDER, tag)
