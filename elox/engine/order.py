@@ -56,5 +56,10 @@ class Order:
         self.slices: list[Slice] = []  # Any reserve is last.
 
 
+def by_hold(order: Order) -> tuple[int, int]:
+    """MELO-3: by the start of the hold that it served, and then by arrival."""
+    return order.hold_ends, order.stamp
+
+
 def by_time(order: Order) -> int:
     return order.stamp

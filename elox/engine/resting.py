@@ -139,5 +139,4 @@ def retire(order: Order) -> None:
         del order.symbol.held[order]
     elif order.profile.melo:
         order.symbol.melos.pop(order, None)
-        if order.hold_served and order in order.book.eligible_melos:
-            order.book.eligible_melos.remove(order)
+        order.book.drop_melo(order)

@@ -41,9 +41,10 @@ def settle(market: Market, symbol: Symbol) -> None:
 
 def _settle_book(market: Market, symbol: Symbol) -> None:
     waiting: list[_Waiting] = []
+    hunting: set[Order] = set()  # Those that wait for step 4.
     while True:
         symbol.pulse += 1
-        if not (waiting and waiting[0][0] == _DISPLAYED) and _lift_movers(market, symbol, waiting):
+        if not (waiting and waiting[0][0] == _DISPLAYED) and _lift_movers(market, symbol, waiting, hunting):
             continue
         if not waiting:
             return
@@ -51,12 +52,14 @@ def _settle_book(market: Market, symbol: Symbol) -> None:
         if reason is not None:
             working.reenter(market, order, reason)
             resting.publish_as_replace(market, lifted, order)
-        elif order.open and (reach := following.hunting_reach(market, order)) != -FAR:
+            continue
+        hunting.remove(order)
+        if order.open and (reach := following.hunting_reach(market, order)) != -FAR:
             matching.take(market, order, reach)
             symbol.unreviewed.append(order)
 
 
-def _lift_movers(market: Market, symbol: Symbol, waiting: list[_Waiting]) -> bool:
+def _lift_movers(market: Market, symbol: Symbol, waiting: list[_Waiting], hunting: set[Order]) -> bool:
     """Returns whether the book changed."""
     woken: list[Order] = []
     if symbol.unreviewed:
@@ -65,7 +68,6 @@ def _lift_movers(market: Market, symbol: Symbol, waiting: list[_Waiting]) -> boo
     signals.fired(market, symbol, symbol.asks, symbol.asks.active_ladders, woken)
     if not woken:
         return False
-    hunting = {entry[2] for entry in waiting if entry[0] == _HUNTING}
     movers: list[tuple[Order, RepriceReason | CancelReason]] = []
     for order in sorted(set(woken), key=by_time):
         if not order.slices:
@@ -78,6 +80,7 @@ def _lift_movers(market: Market, symbol: Symbol, waiting: list[_Waiting]) -> boo
         # Also while it waits for its turn to take, or it could be hit at a stale price.
         following.watch(market, order)
         if order not in hunting and following.hunting_reach(market, order) != -FAR:
+            hunting.add(order)
             heappush(waiting, (_HUNTING, order.stamp, order, None, (-1, "")))
     for order, reason in movers:
         if reason is CancelReason.NO_PEG_REFERENCE:

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from typing import TYPE_CHECKING
 
 from elox.engine.book import BookSide
 from elox.engine.events import TradingState
+from elox.engine.order import Order, by_hold
 from elox.engine.records import Bands, Halt
 from elox.engine.settings import SymbolSpec
 from elox.engine.triggers import Ladder
@@ -13,7 +15,6 @@ from elox.engine.units import FAR, tick_back
 
 if TYPE_CHECKING:
     from elox.engine.commands import CancelOrder, ReplaceOrder
-    from elox.engine.order import Order
 
 
 class SymbolSide(BookSide):
@@ -32,6 +33,13 @@ class SymbolSide(BookSide):
         self.ladders: dict[int, Ladder] = {}
         self.active_ladders: list[Ladder] = []
         self.melo_ladders: list[Ladder] = []
+
+    def drop_melo(self, order: Order) -> None:
+        """It is no longer eligible, if it was."""
+        melos = self.eligible_melos
+        index = bisect_left(melos, by_hold(order), key=by_hold)
+        if index < len(melos) and melos[index] is order:
+            del melos[index]
 
     def national(self) -> int:
         return max(self.quote, self.away)

@@ -211,7 +211,7 @@ def test_a_quote_change_that_moves_no_order_looks_at_none(market, monkeypatch):
         market.sell(100, "11.20", order_type=OrderType.MIDPOINT_ELO)
     market.advance(500)
     looks = Counter()
-    for name in ("following.review", "rules.midpoint_elo.follow", "rules.midpoint_elo_matching.rank"):
+    for name in ("following.review", "rules.midpoint_elo.follow", "rules.midpoint_elo_matching._plan"):
         count_calls(monkeypatch, name, looks)
 
     for ask in ("11.12", "11.06", "11.30"):

@@ -6,7 +6,7 @@ from typing import Final
 from elox.engine import resting, signals, timers
 from elox.engine.events import HoldChanged, HoldState
 from elox.engine.market import POST_MARKET, Market
-from elox.engine.order import Order, by_time
+from elox.engine.order import Order, by_hold, by_time
 from elox.engine.prose import dollars
 from elox.engine.reasons import CancelReason, Refusal, RejectReason
 from elox.engine.rules import midpoint_elo_matching
@@ -45,8 +45,7 @@ def on_reduced(market: Market, order: Order) -> None:
     if order.open < order.book.round_lot and not market.rules.melo_odd_lots:
         resting.cancel_rest(market, order, CancelReason.ODD_LOT)
     elif not market.rules.melo_reduction_keeps_hold:
-        if order.hold_served and order in order.book.eligible_melos:
-            order.book.eligible_melos.remove(order)
+        order.book.drop_melo(order)
         order.hold_served = False
         order.hold_ends = 0
         admit(market, order)
@@ -65,8 +64,7 @@ def settle(market: Market, symbol: Symbol) -> bool:
     signals.fired(market, symbol, symbol.asks, symbol.asks.melo_ladders, woken)
     if woken:
         for order in sorted(woken, key=by_time):
-            if order.hold_served and order in order.book.eligible_melos:
-                order.book.eligible_melos.remove(order)
+            order.book.drop_melo(order)
             follow(market, order)
     return symbol.melos_changed and midpoint_elo_matching.match(market, symbol)
 
@@ -91,7 +89,7 @@ def follow(market: Market, order: Order) -> None:
 
 
 def _make_eligible(order: Order) -> None:
-    insort(order.book.eligible_melos, order, key=midpoint_elo_matching.rank)
+    insort(order.book.eligible_melos, order, key=by_hold)
     order.symbol.melos_changed = True
 
 

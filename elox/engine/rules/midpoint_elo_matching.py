@@ -1,17 +1,15 @@
 """MELO-2, MELO-3, MELO-7, MELO-8, MELO-10: eligible M-ELOs trade with each other (Rule 4702(b)(14))."""
 
+from heapq import merge
+
 from elox.engine import fills, resting
 from elox.engine.events import HiddenTrade
 from elox.engine.market import Market
-from elox.engine.order import Order
+from elox.engine.order import Order, by_hold
 from elox.engine.reasons import CancelReason, Liquidity
 from elox.engine.rules import minimum_quantity, self_match, short_sale
 from elox.engine.symbol import Symbol
 from elox.engine.units import FAR
-
-
-def rank(order: Order) -> tuple[int, int]:
-    return order.hold_ends, order.stamp
 
 
 def match(market: Market, symbol: Symbol) -> bool:
@@ -21,7 +19,7 @@ def match(market: Market, symbol: Symbol) -> bool:
     if not (buys and sells and _is_tradable(market, symbol, midpoint)):
         return False
     acted = False
-    for order in sorted([*buys, *sells], key=rank):
+    for order in merge(buys.copy(), sells.copy(), key=by_hold):
         if not (buys and sells):
             break
         plan = _plan(market, order, midpoint)
@@ -78,11 +76,11 @@ def _is_barred(order: Order, midpoint: int) -> bool:
 
 
 def _is_self_match(one: Order, other: Order) -> bool:
-    return max(one, other, key=rank).profile.prevents_self_match and self_match.applies(one, other)
+    return max(one, other, key=by_hold).profile.prevents_self_match and self_match.applies(one, other)
 
 
 def _trade(market: Market, order: Order, other: Order, shares: int, price: int) -> None:
-    older, newer = sorted([order, other], key=rank)
+    older, newer = sorted([order, other], key=by_hold)
     if _is_self_match(order, other):
         self_match.prevent(market, newer, older, price, Liquidity.MIDPOINT_ELO)
         return
