@@ -128,9 +128,10 @@ def _open_system(market: Market) -> None:
 def _publish_imbalances(market: Market, cross: Cross) -> None:
     if not any(port.orders for port in market.ports.values()):
         return
+    known = imbalance.unchanged(market, cross)
     for symbol in market.symbols.values():
         if symbol.trading and (symbol.held or symbol.bids.levels or symbol.asks.levels):
-            indicator = imbalance.indicator(market, symbol, cross)
+            indicator = known.get(symbol.name) or imbalance.indicator(market, symbol, cross)
             market.events.append(indicator)
             if market.now == market.day.closing_cut_off:
                 symbol.closing_reference = indicator.reference_price

@@ -59,7 +59,8 @@ def on_halt_due(market: Market, symbol: Symbol) -> None:
             reopen(market, symbol, outcome)
             return
     if market.now == stopped.imbalance_at:
-        indicator = imbalance.indicator(market, symbol, Cross.HALT)
+        known = imbalance.unchanged(market, Cross.HALT).get(symbol.name)
+        indicator = known or imbalance.indicator(market, symbol, Cross.HALT)
         market.events.append(indicator)
         stopped.recent_prices = [*stopped.recent_prices, indicator.reference_price][-_INDICATORS_IN_15_SECONDS:]
         stopped.imbalance_at += imbalance.INTERVAL

@@ -105,7 +105,7 @@ def expected_at_open_or_close(lots):
         return search(lots, PRICES, 1000, False)
     middle = (bid + ask) / 2
     found = search(lots, [*PRICES, middle], middle, False)
-    inside = [price for price in [*PRICES, middle] if bid - middle / 10 <= price <= ask + middle / 10]
+    inside = [price for price in [*PRICES, middle] if bid - middle / 100 <= price <= ask + middle / 100]
     return found if found[0] in (0, *inside) else search(lots, inside, middle, False)
 
 
@@ -117,8 +117,9 @@ def test_the_cross_agrees_with_a_search_of_every_price(cross):
         "halt": ("12:00:00", None, "12:00:00"),
     }[cross]
     prices = set()
-    for seed in range(40 if cross == "closing" else 150):
+    for seed in range(150):
         rules = {"opening_test_percent": "100", "halt_quoting_seconds": 0, "halt_extensions": 0}
+        rules |= {"cross_range_percent": "1", "cross_range_minimum": "0"}  # Narrow enough to bind.
         market = Market(f"2017-08-01T{start}", previous_close="10.00", **rules)
         if cross == "halt":
             halt(market)

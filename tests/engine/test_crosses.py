@@ -2,7 +2,7 @@
 
 import pytest
 
-from elox.engine import events
+from elox.engine import commands, events
 from elox.engine.eastern import to_eastern
 from elox.engine.terms import Cross, Peg, TimeInForce
 from tests.support.day import MDAY, ON_CLOSE, ON_OPEN, crosses, indicators, quote, trade
@@ -215,6 +215,17 @@ def test_xo_4_changes_from_9_28_wait_and_only_a_reduction_keeps_its_place(early)
     early.go_to("09:30:00")
     assert (filled(early, cancelled), early.cancels(cancelled)) == ([100], [(200, "user")])
     assert [entry[:2] for entry in early.bids()] == [(reduced, 200), (still, 100), (moved, 400)]
+
+
+def test_xo_4_a_waiting_replace_is_harmless_when_sent_twice_and_a_different_one_is_refused(early):
+    order = early.buy(300, "11.00", **MDAY)
+    early.go_to("09:28:00")
+    again = commands.ReplaceOrder("fix:RETL", order, "NEW", 300, 110_100, early.entered[order].instructions)
+    assert early.apply(again) + early.apply(again) == []
+    early.replace(order, 300, "11.02", fix=True)
+    assert [event.refusal.reason for event in early.last] == ["cut_off"]
+    early.go_to("09:30:00")
+    assert early.bids() == [("NEW", 300, "11.01", "shown")]
 
 
 def test_xo_5_a_late_cancel_acts_on_what_the_cross_leaves_and_other_changes_are_refused(market):

@@ -238,6 +238,7 @@ def test_a_jump_of_the_clock_gives_the_same_events_as_creeping():
         market.buy(500, **ON_OPEN), market.sell(300, "11.00", **MDAY), market.sell(200, "11.05", **ON_CLOSE)
         market.buy(100, "10.95", elo=True, tif=TimeInForce.SGTC), market.buy(100, **ON_CLOSE)
         market.buy(100, "10.96", tif=TimeInForce.SHEX, life_ns=4000 * SECOND)
+        market.sell(50, "10.99", tif=TimeInForce.SHEX, life_ns=541 * SECOND)  # It goes between two indicators.
         market.buy(100, **MELO), market.sell(100, **MELO)
         market.apply(commands.Halt("NOEL"))
         market.buy(100, "5.00", symbol="NOEL"), market.sell(100, "5.00", symbol="NOEL")

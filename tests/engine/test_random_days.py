@@ -7,7 +7,9 @@ from random import Random
 
 from elox.engine import commands, events
 from elox.engine.book import ELO
+from elox.engine.profile import Profile
 from elox.engine.reasons import CommandError
+from elox.engine.settings import PortSpec
 from elox.engine.terms import Side
 from elox.engine.units import FAR
 from tests.support import random_days, random_flow
@@ -15,6 +17,7 @@ from tests.support.market import Market
 
 SEEDS = range(int(os.environ.get("ELOX_SEEDS", "12")))
 WIDER_THAN_THE_BANDS = list(range(100_000, 124_000, 2_000))
+ANY_PORT = PortSpec(protocol="fix", user="ANY", member="ANY")
 MARKET_DATA = (
     *(events.SystemEvent, events.Listed, events.TradingAction, events.Shown, events.ShownExecuted),
     *(events.ShownReduced, events.ShownDeleted, events.ShownReplaced, events.HiddenTrade, events.CrossTrade),
@@ -30,7 +33,7 @@ class Witness:
         self.time = 0
         self.publishing = False
         self.hours = self.state = ""
-        self.sides = {}
+        self.sides, self.displayed = {}, set()
         self.open = {}  # By token: whether it buys, and its shares.
         self.shown = {}  # By reference: whether it buys, its price and its shares.
 
@@ -56,10 +59,12 @@ class Witness:
         for event in batch:
             if isinstance(event, events.Executed) and not event.liquidity.startswith("halt"):
                 assert lower <= event.price <= upper, event
-                was_shown = event.liquidity in ("added", "added_retail", "added_post_only")
+                was_shown = event.liquidity.startswith("added") and event.token in self.displayed
                 assert was_shown or self.sides[event.token] is not Side.SHORT or event.price > bid, event
 
     def _on_report(self, event):
+        if hasattr(event, "instructions") and Profile(event.instructions, ANY_PORT, True).displayed:
+            self.displayed.add(event.token)
         if hasattr(event, "side"):
             self.sides[event.token] = event.side
         if isinstance(event, events.Accepted):

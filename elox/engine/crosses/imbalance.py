@@ -2,6 +2,8 @@
 
 from typing import Final
 
+from msgspec.structs import replace
+
 from elox.engine.crosses import guards
 from elox.engine.crosses.allocation import allocate
 from elox.engine.crosses.interest import BOOK, gather, is_held_for
@@ -29,6 +31,20 @@ def indicator(market: Market, symbol: Symbol, cross: Cross) -> Imbalance:
             current = Outcome(reference, *allocate(buys, sells, reference, cross))
     paired, excess = (0, 0) if current is None else (current.shares, current.unmatched_buys - current.unmatched_sells)
     return Imbalance(market.now, symbol.name, cross, paired, excess, _price(far), _price(near), _price(current))
+
+
+def unchanged(market: Market, cross: Cross) -> dict[str, Imbalance]:
+    """By symbol, the last round of indicators brought up to date, if nothing else has happened since.
+
+    That is so only within one jump of the clock, which would otherwise price a deep book a hundred times over.
+    """
+    found: dict[str, Imbalance] = {}
+    for event in reversed(market.events):
+        if not isinstance(event, Imbalance) or event.time < market.now - INTERVAL:
+            break
+        if event.cross is cross:
+            found[event.symbol] = replace(event, time=market.now)
+    return found
 
 
 def _price(outcome: Outcome | None) -> int:

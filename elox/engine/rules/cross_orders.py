@@ -67,6 +67,8 @@ def late_cancel(market: Market, order: Order, command: CancelOrder, is_whole: bo
 def late_replace(market: Market, order: Order, command: ReplaceOrder) -> Refusal | None:
     """A market-hours order's first change waits for the cross. A cross order's is refused."""
     deferred = order.symbol.deferred
+    if command in deferred:
+        return None  # Harmless when sent twice.
     if order.profile.cross is None and not any(
         other.port == command.port and other.token == command.token for other in deferred
     ):
