@@ -1,29 +1,18 @@
 """FIX orders and their reports."""
 
+from datetime import datetime
+
 import pytest
 
+from elox.engine.terms import Cross, MinimumBy, OrderType, Peg, Route, Sweep, TimeInForce
 from elox.protocols import ouch42
-from tests.support.spec import fix, fix_messages, fix_order, pick, utc
-
-
-class Client:
-    def __init__(self, raw, version):
-        self.raw, self.version, self.number = raw, version, 0
-
-    async def ask(self, msg_type, body="", header=""):
-        self.number += 1
-        return fix_messages(await self.raw.ask(fix(msg_type, self.number, body, self.version, header=header)))
-
-    async def cancel(self, request, token):
-        return await self.ask("F", f"11={request}|41={token}|54=1|55=AAPL|60={utc()}|")
+from tests.support.fix_raw import listing, logged_on
+from tests.support.spec import fix_messages, fix_order, pick, utc
 
 
 @pytest.fixture(params=["FIX.4.2", "FIX.4.4"])
 async def client(request, venue):
-    connection = Client(venue.raw("fix"), request.param)
-    await connection.ask("A", "98=0|108=30|")
-    connection.old = request.param == "FIX.4.2"
-    return connection
+    return await logged_on(venue, request.param)
 
 
 async def test_an_order_is_accepted_filled_replaced_and_cancelled(venue, client):
@@ -131,3 +120,126 @@ async def test_a_report_is_resent_as_it_was(client):
     assert pick(again, 43, 122) == ("Y", first[52])
     changed = (9, 10, 43, 52, 122)
     assert {t: v for t, v in again.items() if t not in changed} == {t: v for t, v in first.items() if t not in changed}
+
+
+def terms_of(venue, token):
+    return venue.exchange.core.sequencer.engine.market.ports["fix:RAW"].orders[token].profile.given
+
+
+@pytest.mark.parametrize(
+    ("tags", "terms"),
+    [
+        ("9140=A|", {"order_type": OrderType.PRICE_TO_DISPLAY}),
+        ("111=0|", {"order_type": OrderType.NON_DISPLAYED}),
+        ("18=6|", {"order_type": OrderType.POST_ONLY, "attributable": False}),
+        ("18=6|9140=A|", {"order_type": OrderType.POST_ONLY, "attributable": True}),
+        ("18=6 M|", {"order_type": OrderType.MIDPOINT_PEG_POST_ONLY}),
+        ("18=M|", {"order_type": OrderType.NON_DISPLAYED, "peg": Peg.MIDPOINT}),
+        ("18=N|9140=m|", {"peg": Peg.MIDPOINT, "trade_now": True}),
+        ("18=N|9140=M|9355=E|", {"order_type": OrderType.MIDPOINT_ELO}),
+        ("18=Q|9140=A|", {"order_type": OrderType.MARKET_MAKER_PEG}),
+        ("18=R|211=-0.02|", {"peg": Peg.PRIMARY, "peg_offset": -200}),
+        ("18=f|", {"sweep": Sweep.ISO}),
+        ("18=G|", {"min_quantity": 500, "minimum_by": MinimumBy.SEVERAL}),
+        ("111=200|8020=100|", {"display_size": 200, "display_range": 100}),
+        ("388=0|389=0.03|", {"discretion_offset": 300, "discretion_peg": None}),
+        ("9392=10.98|", {"discretion_price": 110000, "peg": None}),
+        ("18=M|9391=R|", {"order_type": OrderType.PRICE_TO_COMPLY, "peg": Peg.PRIMARY, "discretion_peg": Peg.MIDPOINT}),
+        ("18=M|9392=10.98|", {"order_type": OrderType.PRICE_TO_COMPLY, "peg": None, "discretion_peg": Peg.MIDPOINT}),
+        ("59=1|", {"tif": TimeInForce.SGTC}),
+        ("59=C|", {"tif": TimeInForce.MGTC, "cross": None}),
+        ("59=7|", {"cross": Cross.CLOSING}),
+        ("76=STGY|", {"route": Route.STGY}),
+    ],
+)
+async def test_tags_mean_what_the_manual_says(venues, tags, terms):
+    venue = await venues.start(rules={"hours": "nasdaq"})
+    await venue.away("11.00", "11.06")
+    await (await logged_on(venue)).ask("D", fix_order("A", shares=500, more=tags))
+    assert {name: getattr(terms_of(venue, "A"), name) for name in terms} == terms
+
+
+@pytest.mark.parametrize("tags", ["18=6|9140=N|", "18=R|9140=M|", "18=Q|9140=N|", "59=7|9355=O|", "18=R M|", "9355=E|"])
+async def test_tags_that_contradict_each_other_are_refused(venue, tags):
+    await venue.away("11.00", "11.06")
+    assert [report[39] for report in await (await logged_on(venue)).ask("D", fix_order("A", more=tags))] == ["8"]
+
+
+async def test_fill_or_kill_trades_whole_or_not_at_all(client):
+    await client.ask("D", fix_order("REST", side=2, shares=150))
+    assert [report[39] for report in await client.ask("D", fix_order("A", shares=160, more="59=4|"))] == ["0", "4"]
+    assert [report[39] for report in await client.ask("D", fix_order("B", shares=150, more="59=4|"))] == [*"022"]
+
+
+async def test_a_replace_changes_the_time_in_force_and_keeps_the_shown_price(venue, client):
+    await client.ask("D", fix_order("A", shares=200, more="9392=10.98|"))
+    (report,) = await client.ask("G", fix_order("B", shares=300, more="41=A|59=5|"))
+    assert (report[59], terms_of(venue, "B").tif) == ("5", TimeInForce.SDAY)
+    assert await venue.book() == [(300, "10.98", "shown")]
+    assert (await client.ask("G", fix_order("C", more="41=B|59=7|")))[0][35] == "9"
+
+
+@pytest.mark.parametrize("shares", [0, 40])
+async def test_a_replace_to_no_more_than_has_traded_ends_the_order_filled(venue, client, shares):
+    await client.read(client.make("D", fix_order("A")) + client.make("D", fix_order("S", side=2, shares=40)))
+    (report,) = await client.ask("G", fix_order("B", shares=shares, more="41=A|"))
+    assert (pick(report, 150, 39, 38, 14, 151), await venue.book()) == (("5", "2", "40", "40", "0"), [])
+
+
+async def test_changes_that_wait_for_the_open_are_pending(venues):
+    venue = await venues.start(rules={"hours": "nasdaq"}, clock={"mode": "manual", "start": datetime(2017, 8, 1, 9)})
+    client = await logged_on(venue, "FIX.4.4")
+    await client.read(client.make("D", fix_order("A")) + client.make("D", fix_order("B")))
+    await venue.post("/v1/clock", {"to": "2017-08-01T09:29:00"})
+    reports = await client.ask("G", fix_order("A2", price="11.01", more="41=A|")) + await client.cancel("B2", "B")
+    assert [pick(report, 150, 39, 11, 41) for report in reports] == [("E", "E", "A2", "A"), ("6", "6", "B2", "B")]
+    await venue.post("/v1/clock", {"to": "2017-08-01T09:30:00"})
+    assert {pick(report, 150, 11, 41) for report in await client.read()} == {("5", "A2", "A"), ("4", "B2", "B")}
+
+
+async def test_mass_cancel_by_symbol_and_side(venue):
+    client = await logged_on(venue, "FIX.4.4")
+    await client.read(client.make("D", fix_order("A")) + client.make("D", fix_order("B", side=2, price="12.00")))
+    for body, outcome in [("55=NOPE|530=1|", ("0", "1", None)), ("530=3|", ("0", "0", None))]:
+        assert [pick(each, 531, 532, 533) for each in await client.ask("q", f"11=X|60={utc()}|{body}")] == [outcome]
+    canceled, report = await client.ask("q", f"11=Y|54=2|55=AAPL|60={utc()}|530=1|")
+    assert (pick(canceled, 11, 39), pick(report, 35, 531, 533)) == (("B", "4"), ("r", "1", "1"))
+    assert await venue.book() == [(100, "11.00", "shown")]
+
+
+@pytest.mark.parametrize(
+    ("order", "letter"),
+    [
+        ({"side": 5}, "Y"),
+        ({"side": 3}, "I"),
+        ({"shares": 0}, "Q"),
+        ({"shares": 10**7}, "Z"),
+        ({"price": "11.001"}, "X"),
+        ({"more": "18=I|"}, "E"),
+        ({"more": "18=M|"}, "B"),
+        ({"more": "110=50|"}, "K"),
+        ({"more": "109=ELSE|"}, "L"),
+        ({"more": "76=MOON|"}, "W"),
+        ({"more": f"1={'A' * 33}|"}, "O"),
+        ({"more": "59=6|126=20170803-14:00:00|"}, "O"),
+    ],
+)
+async def test_inet_refuses_with_nasdaq_letters(venues, order, letter):
+    client = await logged_on(await venues.start(**listing({"dialect": "inet"})))
+    assert [pick(report, 39, 58, 76) for report in await client.ask("D", fix_order("A", **order))] == [
+        ("8", letter, "INET")
+    ]
+
+
+async def test_inet_ignores_what_nasdaq_ignores(venues):
+    venue = await venues.start(**listing({"dialect": "inet"}))
+    client = await logged_on(venue)
+    order = "11=A|21=1|38=100|40=2|44=11|54=1|55=AAPL|59=1|5555=x|"
+    assert (await client.ask("D", order, "4444=x|50=DESK|"))[0][39] == "0"
+    assert terms_of(venue, "A").tif is TimeInForce.SDAY
+    assert await client.ask("D", order) == []
+    assert pick((await client.ask("F", "11=X|41=NEVER|"))[0], 37, 102, 58) == ("Unknown", "1", "O")
+    assert pick((await client.ask("F", "11=Y|41=A|"))[0], 39, 58, 41) == ("4", "U", "A")
+    await client.drop()
+    assert pick((await client.log_on("141=Y|789=junk|"))[0], 35, 34, 141) == ("A", "5", None)
+    assert (await client.ask("D", f"{order}58={'x' * 129}|"), client.raw.closed) == ([], True)

@@ -169,3 +169,60 @@ async def test_each_unlisted_login_is_a_member_of_its_own(venue):
     for user in (b"TRADE1", b"TRADE2", b"RELO", b"..."):
         firms.append(packets(await venue.raw("ouch42").ask(login(user) + enter(b"A")))[-1][45:49])
     assert firms == [b"TRAD", b"TRA2", b"REL2", b"2   "]
+
+
+async def test_self_match_prevention_is_reported_as_aiq_canceled(venues):
+    raw = (await venues.start(**LISTED | {"ports": [LISTED["ports"][0] | {"self_match": "decrement_both"}]})).raw(
+        "ouch42"
+    )
+    await raw.ask(login(password=b"secret") + enter(b"A", shares=300))
+    assert packets(await raw.ask(enter(b"B", b"S")))[1:] == [
+        b"SD" + TIME + token(name) + u(100, 4) + b"Q" + u(100, 4) + u(110000, 4) + liquidity
+        for name, liquidity in [(b"A", b"A"), (b"B", b"R")]
+    ]
+
+
+async def test_a_broken_trade_reaches_both_sides(venue, client):
+    await client.ask(enter(b"A") + enter(b"B", b"S"))
+    await venue.post("/v1/trades/1/break", {"reason": "consent"})
+    assert packets(await client.ask()) == [b"SB" + TIME + token(name) + u(1, 8) + b"C" for name in (b"A", b"B")]
+
+
+async def test_trade_now_takes_the_order_that_locks_it(client):
+    await client.ask(enter(b"A", tail=b"NAN\0\0\0\0N ") + enter(b"B", b"S", tail=b"PAN\0\0\0\0N "))
+    answers = packets(await client.ask(soup(b"U", b"N" + token(b"A"))))
+    assert answers[0] == b"SN" + TIME + token(b"A")
+    assert b"SE" + TIME + token(b"A") + u(100, 4) + u(110000, 4) + b"R" + u(1, 8) in answers
+
+
+async def test_an_order_that_slid_is_marked_z_and_gets_a_priority_update_when_its_price_is_free(venues):
+    venue = await venues.start(**LISTED | {"ports": [LISTED["ports"][0] | {"when_price_frees": "reenter"}]})
+    await venue.away("10.95", "11.00")
+    raw = venue.raw("ouch42")
+    accepted = packets(await raw.ask(login(password=b"secret") + enter(b"A")))[-1]
+    assert accepted[1 + 48 : 1 + 49] == b"Z"
+    await venue.away("10.95", "11.05")
+    assert packets(await raw.ask()) == [b"ST" + TIME + token(b"A") + u(110000, 4) + b"Y" + u(2, 8)]
+
+
+async def test_late_changes_to_a_cross_order_are_answered_once_and_the_day_ends(venues):
+    venue = await venues.start(rules={"hours": "nasdaq"})
+    raw = venue.raw("ouch42")
+    await raw.ask(login() + enter(b"A", shares=300, price=0x7FFFFFFF, tif=0, tail=b"YAN\0\0\0\0C "))
+    await venue.post("/v1/clock", {"to": "2017-08-01T15:58:00"})
+    answers = await raw.ask(2 * (replace(b"A", b"B", 100, 110000) + cancel(b"A", 100)) + 2 * cancel(b"A"))
+    await venue.post("/v1/clock", {"to": "2017-08-01T20:01:00"})
+    assert [answer[1:2] + answer[10:] for answer in packets(answers + await raw.ask())] == [
+        b"J" + token(b"B") + b"R",
+        b"I" + token(b"A"),
+        b"P" + token(b"A"),
+        b"C" + token(b"A") + u(300, 4) + b"U",
+        b"SE",
+    ]
+
+
+async def test_cancel_on_disconnect_is_seen_on_return(venues):
+    venue = await venues.start(**LISTED | {"ports": [LISTED["ports"][0] | {"cancel_on_disconnect": True}]})
+    await venue.raw("ouch42").ask(login(password=b"secret") + enter(b"A") + soup(b"O"))
+    answers = packets(await venue.raw("ouch42").ask(login(password=b"secret", sequence=b"3")))
+    assert answers[1:] == [b"SC" + TIME + token(b"A") + u(100, 4) + b"Z"]

@@ -5,6 +5,7 @@ import socket
 from collections.abc import Sequence
 from functools import partial
 from ipaddress import ip_address
+from itertools import takewhile
 
 import structlog
 
@@ -37,6 +38,7 @@ class MoldPublisher:
         self._last_sent = hub.clock()
         self._sent = False
         self._held_back: dict[int, bytes] = {}  # By line: a packet that a fault has put after the next.
+        self._ended: dict[str, Stream] = {}  # Sessions whose end is yet to be sent, oldest first.
         self._failing: set[tuple[str, int]] = set()
         self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         self._socket.setblocking(False)
@@ -66,23 +68,27 @@ class MoldPublisher:
 
     def end_session(self) -> None:
         if self._stream is not None and self._session:
+            self._ended[self._session] = self._stream
             later = self._hub.venue.after_commit
             # Twice over, to come after the session's last messages.
-            later(partial(later, partial(self._send_end, self._session, self._stream)))
+            later(partial(later, self._send_ends))
 
     def _follow(self) -> None:
         self.end_session()
         self._session, self._stream = self._encoder.session, self._encoder.stream
         self._stream.listeners.append(partial(self._on_recorded, self._session))
 
-    def _send_end(self, session: str, stream: Stream) -> None:
-        self._send(mold.header(session, stream.recorded + 1, mold.END_OF_SESSION))
+    def _send_ends(self, before: str = "") -> None:
+        for session in list(takewhile(lambda ended: ended != before, self._ended)):
+            self._send(mold.header(session, self._ended.pop(session).recorded + 1, mold.END_OF_SESSION))
 
     def _on_recorded(self, session: str, first: int, frames: list[bytes], joined: bytes) -> None:
         self._hub.venue.after_commit(partial(self._publish, session, first, frames))
 
     def _publish(self, session: str, first: int, frames: list[bytes]) -> None:
         self._sent = True
+        if self._ended:
+            self._send_ends(before=session)
         for packet in mold.packets(session, first, frames):
             if self._hub.faults.armed or self._held_back:
                 self._send_with_faults(packet)

@@ -41,9 +41,6 @@ class FixGateway:
             port = FixPort(self.hub, spec, self.logins.settings("fix", spec.user), self.comp_id, self.session)
             self.ports[spec.name] = port
             self._follow(port.reporter)
-        self._connect_copies()
-
-    def _connect_copies(self) -> None:
         for copy in [port for port in self.ports.values() if port.spec.drop_copy]:
             for other in self.hub.venue.engine.market.ports.values():
                 if other.spec.member == copy.spec.member and other.spec.protocol.startswith(("fix", "ouch")):
@@ -77,12 +74,7 @@ class FixGateway:
 
     def _on_port(self, event: PortOpened) -> None:
         if event.port.name in self.ports:
-            port = self.ports[event.port.name]
-            port.spec = event.port
-            for reporter in self.reporters.values():
-                if port in reporter.audience and reporter is not port.reporter:
-                    reporter.audience.remove(port)
-            self._connect_copies()
+            self.ports[event.port.name].spec = event.port
         else:
             self.add_port(event.port)
 

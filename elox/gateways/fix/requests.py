@@ -31,11 +31,8 @@ class Requests:
     def __init__(self, port: FixPort) -> None:
         self._port = port
         self._inet = port.login.dialect == "inet"
-        self._handled = frozenset("DFGHq") - (nasdaq.INET_LACKS if self._inet else set())
-
-    @property
-    def message_types(self) -> frozenset[str]:
-        return frozenset() if self._port.spec.drop_copy else self._handled
+        handled = frozenset("" if port.spec.drop_copy else "DFGHq")
+        self.message_types = handled - nasdaq.INET_LACKS if self._inet else handled
 
     def on_message(self, message: FixMessage) -> None:
         fields = message.fields

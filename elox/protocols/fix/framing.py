@@ -107,7 +107,7 @@ class Framer:
                     skip_to = len(data) - data.endswith(b"8")
                 # Some clients end each message with a line break. Only the start is quoted: a password may follow.
                 if data[start:skip_to].strip() and not (found and isinstance(found[-1], Garbled)):
-                    found.append(Garbled(f"{left[:10]!a} came; expected a message that starts 8=FIX.4.x|9="))
+                    found.append(Garbled(f"{left[:8]!a} came; expected a message that starts 8=FIX.4.x|9="))
                 start = skip_to
                 continue
             body_end = head.end() + int(head[1])
