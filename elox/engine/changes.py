@@ -113,8 +113,9 @@ def modify(market: Market, command: ModifyOrder) -> None:
         _refuse_update(market, old, "", False)
     elif shares > old.open:
         new.ref = market.new_ref()
-        market.events.append(Modified(market.now, command.port, old.token, new.ref, new.side, shares))
-        _supersede(market, old, new, None)
+        report = Modified(market.now, command.port, old.token, new.ref, new.side, shares, unsigned(new.price))
+        market.events.append(report)
+        _supersede(market, old, new, report)
     else:
         becomes_short = command.side is Side.SHORT and old.side is not Side.SHORT
         short_sale_lifted = command.side is not Side.SHORT and short_sale.is_restricted(old)
@@ -196,7 +197,7 @@ def _after_reduction(market: Market, order: Order) -> None:
         midpoint_elo.on_reduced(market, order)
 
 
-def _supersede(market: Market, old: Order, new: Order, report: Replaced | None) -> None:
+def _supersede(market: Market, old: Order, new: Order, report: Replaced | Modified) -> None:
     lifted = resting.lift(market, old, LifeEnd.REPLACED)
     old.open = 0
     resting.retire(old)

@@ -4,7 +4,7 @@ from typing import Final
 
 from elox.engine import pricing, settling, working
 from elox.engine.commands import EnterOrder
-from elox.engine.events import Accepted, Rejected, Replaced
+from elox.engine.events import Accepted, Modified, Rejected, Replaced
 from elox.engine.market import MARKET_HOURS, Market, Port
 from elox.engine.order import Order
 from elox.engine.profile import Profile
@@ -110,7 +110,7 @@ def check(market: Market, order: Order, chain_shares: int) -> Refusal | None:
     return refusal
 
 
-def admit(market: Market, order: Order, report: Accepted | Replaced | None) -> None:
+def admit(market: Market, order: Order, report: Accepted | Replaced | Modified) -> None:
     order.port.orders[order.token] = order
     if order.profile.plain and market.phase == MARKET_HOURS and order.symbol.trading:
         working.work(market, order, report, False)

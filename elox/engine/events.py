@@ -59,6 +59,8 @@ class Modified(Report):
     order_ref: int
     side: Side
     open_shares: int
+    price: int | None = None  # As in Accepted. Given only when a larger size has made it a new order.
+    shown_price: int | None = None
 
 
 class Executed(Report):

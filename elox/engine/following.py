@@ -28,7 +28,8 @@ def review(market: Market, order: Order) -> RepriceReason | CancelReason | None:
         return CancelReason.NO_PEG_REFERENCE
     reason: RepriceReason | None = None
     forward = True
-    if price != order.price:
+    # A band that has come inside its price, but not as far as where it stands, leaves it alone.
+    if price != order.price and not order.ranked <= price == order.book.band < order.price:
         forward = price > order.price
         restriction = RepriceReason.SHORT_SALE if short_sale.is_restricted(order) else RepriceReason.PRICE_BAND
         reason = RepriceReason.PEG if profile.pegged else restriction

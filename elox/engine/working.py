@@ -3,7 +3,7 @@
 from typing import Final
 
 from elox.engine import matching, pricing, resting
-from elox.engine.events import Accepted, Replaced, Repriced
+from elox.engine.events import Accepted, Modified, Replaced, Repriced
 from elox.engine.market import Market
 from elox.engine.order import Order
 from elox.engine.reasons import CancelReason, Liquidity, RepriceReason
@@ -24,8 +24,10 @@ from elox.engine.units import FAR
 
 _IOC: Final = CancelReason.IOC
 
+_Report = Accepted | Replaced | Modified | Repriced
 
-def work(market: Market, order: Order, report: Accepted | Replaced | Repriced | None, routes: bool) -> None:
+
+def work(market: Market, order: Order, report: _Report, routes: bool) -> None:
     """`report` has gone ahead of any fills. It is completed here, once the order's place is known."""
     profile = order.profile
     order.stamp = market.new_stamp()
@@ -47,9 +49,8 @@ def work(market: Market, order: Order, report: Accepted | Replaced | Repriced | 
         if profile.displayed and not shown:
             resting.cancel_rest(market, order, CancelReason.REGULATORY, "there is no price at which it may be shown")
             return
-        if report is not None:
-            report.price = abs(ranked)
-            report.shown_price = abs(shown) if shown and shown != ranked else None
+        report.price = abs(ranked)
+        report.shown_price = abs(shown) if shown and shown != ranked else None
     _rest(market, order, ranked, shown, report)
 
 
@@ -106,7 +107,7 @@ def _seek(market: Market, order: Order, routes: bool) -> None:
         order.cap = minimum_quantity.resting_cap(order)
 
 
-def _rest(market: Market, order: Order, ranked: int, shown: int, report: Accepted | Replaced | Repriced | None) -> None:
+def _rest(market: Market, order: Order, ranked: int, shown: int, report: _Report) -> None:
     profile, side = order.profile, order.book
     national, quote = side.national(), side.quote
     order.ranked = ranked

@@ -77,6 +77,12 @@ def test_mod5_a_replace_counts_the_whole_chain(market, total, left):
     assert market.bids() == [(new, left, "11.00", "shown")][:left]
 
 
+def test_a_modify_that_enlarges_says_where_the_order_now_stands():
+    market = quoted()
+    modified = market.modify(market.buy(100, "11.10"), Side.BUY, 200)[0]
+    assert (modified.price, modified.shown_price) == (110_600, 110_500)
+
+
 def test_a_replace_that_crosses_trades(market):
     market.sell(100, "11.01")
     new = market.replace(market.buy(300, "11.00"), 300, "11.01")

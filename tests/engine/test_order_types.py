@@ -124,6 +124,15 @@ def test_ptd3_it_follows_the_offer_ranked_where_it_is_shown():
     assert places(market, "11.01", "11.00") == [("10.99", "shown"), ("11.00", "shown"), ("11.00", "shown")]
 
 
+def test_a_band_that_narrows_past_its_limit_leaves_an_order_that_stands_inside_it():
+    market = offered("11.00", start="2017-08-01T09:44:00", hours="nasdaq", luld=True, previous_close="10.50")
+    token = market.buy(100, "11.10", port="OUCH", **DISPLAY)
+    market.go_to("09:45:00")
+    market.apply(commands.Halt("AAPL"))
+    market.apply(commands.Resume("AAPL", cross=False))
+    assert market.bids() == [(token, 100, "10.99", "shown")]
+
+
 def test_nd1_it_may_lock_the_away_offer_and_is_not_seen():
     market = offered("10.99")
     token = market.buy(100, "11.00", hidden=True)

@@ -282,6 +282,14 @@ def test_mmp4_it_returns_to_the_designated_percentage_when_too_far_or_too_near(b
     assert market.bids() == [(token, 100, price, "shown")]
 
 
+def test_mmp4_in_tier_2_the_defined_limit_narrows_at_a_dollar():
+    market = quoted("0.90", "1.02", symbols=[{"name": "AAPL", "tier": 2}])
+    market.sell(100, "1.00", **MAKER)
+    for offer, price in [("0.9999", "1.30"), ("1.00", "1.28")]:
+        market.away("0.90", offer)
+        assert market.asks()[0][2] == price
+
+
 def test_mmp4_it_is_sent_back_if_its_limit_forbids_the_price():
     market = quoted("10.00", "10.20")
     assert market.rejection(market.buy(100, "9.19", **MAKER)) == RejectReason.PRICE

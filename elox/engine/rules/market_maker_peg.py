@@ -31,7 +31,8 @@ def refuse(market: Market, order: Order) -> Refusal:
 
 def watch(market: Market, order: Order) -> None:
     signal = signals.MAKER_REFERENCE
-    if order.profile.offset or market.restricts_prices:
+    # Tier 2's percentage changes at a dollar, so near one the references that let it stay are not one range.
+    if order.profile.offset or market.restricts_prices or abs(order.price) < 2 * DOLLAR:
         signals.wake_on_change(market, order, signal)
         return
     now = signals.value(market, order, signal)
