@@ -2,11 +2,19 @@
 
 import asyncio
 import json
+import re
+from random import Random
 from urllib.parse import urlencode
 
+import pytest
+from msgspec.structs import replace
+
 from elox.client.ouch50 import Ouch50Client
+from elox.engine.commands import OpenPort
+from elox.engine.settings import MemberSpec, PortSpec
 from elox.gateways.control.story import FIRST_STEPS, LAST_STEPS
 from elox.protocols import ouch42, ouch50
+from tests.support import random_flow
 from tests.support.process import elox
 from tests.support.venue import HOST, settle
 
@@ -153,6 +161,56 @@ async def test_any_name_or_reference_of_a_fix_chain_finds_the_whole_story(venue)
     assert await venue.get("/v1/orders/2") == story
     for name in (first, smaller, moved, request):
         assert await named(venue, name) == [story]
+
+
+async def test_a_cancel_by_a_name_that_was_replaced_is_found_by_its_own(venue):
+    client = await venue.fix()
+    first = client.enter("buy", 300, "AAPL", "10.00", cl_ord_id="FIRST")
+    client.replace(first, 200, "10.00")
+    request = client.cancel(first)
+    await client.expect({35: 9})
+    assert await steps(venue, request) == [
+        (f"Change '{request}' refused: OrigClOrdID 'FIRST' names no live order.", None)
+    ]
+
+
+async def test_an_on_close_order_waits_and_trades_in_the_cross(venues):
+    venue = await venues.start(rules={"hours": "nasdaq"})
+    token = await enter(venue, "buy", 300, "11.00", cross="closing", tif="ioc")
+    await enter(venue, "sell", 100, "11.00")
+    assert (await venue.get("/v1/orders/1"))["summary"] == "Open for 300, off the book."
+    await venue.post("/v1/clock", {"to": "2017-08-01T16:00:01"})
+    assert await kinds(venue, token) == ["accepted", "held", "executed", "cancelled"]
+    assert (await steps(venue, token, "executed"))[0][1] == "4754"
+
+
+@pytest.mark.parametrize("seed", range(2))
+async def test_stories_agree_with_the_book_under_random_flow(venue, seed):
+    sequencer = venue.exchange.core.sequencer
+    market, has_elo = sequencer.engine.market, {}
+    for now, command in random_flow.flow(Random(seed), 300, market.now):
+        user = getattr(command, "port", "").partition(":")[2]
+        if user:  # Not on the wire's ports, whose gateways expect only orders that came through them.
+            port = PortSpec(protocol="test", user=user, member=user[:4], elo=user == "ALLELO")
+            sequencer.submit(OpenPort(port, MemberSpec(mpid=port.member, elo_attested=True)))
+            command = replace(command, port=port.name)
+        sequencer.set_clock(now)
+        sequencer.submit(command)
+        has_elo |= {part.ref: part.order.elo for order in market.symbols["AAPL"].orders() for part in order.slices}
+        sequencer.commit()
+    went_first = []
+    live = {order.ref: order for port in market.ports.values() for order in port.orders.values()}
+    for ref in range(1, market.last_ref + 1):
+        story = await venue.get(f"/v1/orders/{ref}")
+        order = live.get(story["order_ref"])
+        assert (story["status"] == "open", story["open_shares"]) == (order is not None, order.open if order else 0)
+        if story["queue"]:
+            rested = [step["text"] for step in story["steps"] if step["kind"] == "rested"][-1]
+            assert re.search(r"rested at ([\d.]+\d)", rested)[1] == story["queue"]["price"], story
+            assert ("with ELO priority" in rested) == story["queue"]["elo"], story
+            assert ("non-displayed" not in rested) == story["queue"]["displayed"], story
+        went_first += map(int, re.findall(r"Passed over: ELO order (\d+)", str(story)))
+    assert [ref for ref in went_first if has_elo.get(ref) is False] == []
 
 
 async def test_an_ouch_50_order_is_found_by_its_clordid(venue):

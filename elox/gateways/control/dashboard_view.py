@@ -7,6 +7,7 @@ from elox.engine.book import Level
 from elox.engine.events import CrossTrade, HiddenTrade, Imbalance
 from elox.engine.market import Member
 from elox.engine.order import Order
+from elox.engine.profile import Profile
 from elox.engine.programme import lives, review
 from elox.engine.symbol import Symbol, SymbolSide
 from elox.engine.units import MILLISECOND, WHOLE
@@ -116,7 +117,13 @@ def _order(order: Order) -> View:
         "shares": order.open,
         "limit": price_or_none(order.limit),
         "elo": order.elo,
+        "kind": _kind(order.profile),
     }
+
+
+def _kind(profile: Profile) -> str:
+    kinds = {"M-ELO": profile.melo, "cross": profile.cross, "peg": profile.pegged, "hidden": not profile.displayed}
+    return next((name for name, applies in kinds.items() if applies), "")
 
 
 def _hold(order: Order, now: int) -> View:

@@ -135,7 +135,7 @@ def _summary(story: Story) -> str:
         "filled": f"Filled: {traded} traded.",
         "cancelled": f"Cancelled, with {traded} traded.",
         "rejected": "Rejected. It never reached the book.",
-        "unknown": "The journal holds no order by this name.",
+        "unknown": "No order went by this token, in the journal that is kept.",
     }[story.status]
 
 

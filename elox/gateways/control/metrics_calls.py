@@ -92,7 +92,7 @@ SET_UPS.append(lambda context: context.kept.update(metrics=Figures(context)))
 
 @call("GET", "/metrics")
 def metrics(context: Context) -> web.Response:
-    """Message rates, rejections by reason, batch sizes, latency and connections, in Prometheus's text format."""
+    """Prometheus metrics: message rates, rejections, batch sizes, latency and connections."""
     from prometheus_client import generate_latest  # Not at the top, so that starting does not wait for it.
 
     text = generate_latest(context.kept["metrics"])

@@ -115,14 +115,18 @@ class OrderSearch:
                 return
 
     async def _named(self, before: Found, token: str) -> Found | None:
-        """Where the token was last given to an order."""
+        """Where the token was last given to an order, unless a replace has since taken it away."""
         latest = None
         async for found in self.scan(msgpack.encode(token), (Report,)):
             if found.place >= before.place:
                 break
             report = found.report
-            if isinstance(report, (Accepted, Replaced)) and (report.port, report.token) == (before.report.port, token):
+            if not isinstance(report, (Accepted, Replaced)) or report.port != before.report.port:
+                continue
+            if report.token == token:
                 latest = found
+            elif isinstance(report, Replaced) and report.previous_token == token:
+                latest = None
         return latest
 
 

@@ -259,6 +259,8 @@ class Story:
                 self._lift()
                 self._say("held", f"Held off the book until {event.until}.")
             case events.Refreshed():
+                if self.stays:
+                    self.stays.append(self.stays[-1]._replace(since=self._at.place, order_ref=event.order_ref))
                 text = f"Showed {event.shares:,} more from reserve at {format_price(event.price)}"
                 self._say("refreshed", f"{text} as order {event.order_ref}, with a new time priority.", "4703(h)")
             case events.Routed():
@@ -282,29 +284,30 @@ class Story:
         placing, self._placing = self._placing, None
         if placing is None or self._ranked is None or self.order_ref is None:
             return
-        ranked, shown = self._ranked, _shown_price(placing, self.order_ref)
+        ranked, (shown, shown_shares) = self._ranked, _shown(placing, self.order_ref)
         if isinstance(placing.event, events.Modified) and shown and self._shown is None:
             ranked = self._ranked = shown  # Its report has no price.
         displayed = shown == ranked
         self.stays.append(Stay(self._at.place, ranked, self.order_ref, displayed, displayed and self._elo))
-        price, rule = format_price(ranked), words.TYPES[self._given.order_type][1]
+        kind = self._given.order_type
+        price, rule = format_price(ranked), words.TYPES[kind][1]
         text = f"{self.open:,} rested at {price}"
+        if self._given.display_size and 0 < shown_shares < self.open:
+            text += f" ({shown_shares:,} shown, the rest in reserve)"
         if shown and not displayed:
-            text = f"{self.open:,} rested, ranked at {price} but shown at {format_price(shown)}"
-            self._say(
-                "rested", f"{text}, so as not to lock another market. At {price} it ranks as non-displayed.", rule
-            )
+            why = f"so as not to lock another market's {'offer' if self.side is Side.BUY else 'bid'}"
+            self._say("rested", f"{text}, as non-displayed. It is shown at {format_price(shown)}, {why}.", rule)
         elif not displayed:
             self._say("rested", f"{text}, non-displayed: behind all displayed shares at that price.", PRIORITY_RULE)
         elif self._elo:
             self._say("rested", f"{text} with ELO priority: ahead of other displayed orders at that price.", ELO_RULE)
         else:
             self._say("rested", f"{text}, displayed: behind ELO orders and earlier displayed ones.", PRIORITY_RULE)
-        if self._limit not in (None, ranked) and not self._given.peg:
-            limit = format_price(self._limit or 0)
-            why = "another market's quote, the book or a price restriction"
-            if self._given.order_type not in (OrderType.MARKET_MAKER_PEG, OrderType.MIDPOINT_PEG_POST_ONLY):
-                self._say("held_back", f"It is ranked short of its limit of {limit}, held back by {why}.", rule)
+        pegged = self._given.peg or kind in (OrderType.MARKET_MAKER_PEG, OrderType.MIDPOINT_PEG_POST_ONLY)
+        if self._limit is not None and self._limit != ranked and not pegged and (displayed or not shown):
+            by_book = kind is OrderType.POST_ONLY or self._given.min_quantity
+            why = f"{'an order on the book, ' if by_book else ''}another market's quote or a price restriction"
+            self._say("held_back", f"It is held short of its limit of {format_price(self._limit)} by {why}.", rule)
         if self._elo and not displayed:
             away = f"it is ranked at {price}, away from its shown price of {format_price(shown)}"
             self._say("no_elo", f"No ELO priority: {away if shown else 'it is not displayed'}.", ELO_RULE)
@@ -320,11 +323,11 @@ def _is_on_entry(placing: Found, found: Found) -> bool:
     return isinstance(event, (events.Canceled, events.Routed, events.Held))
 
 
-def _shown_price(placing: Found, order_ref: int) -> int:
-    """0 if the feed never carried it."""
+def _shown(placing: Found, order_ref: int) -> tuple[int, int]:
+    """The price and the shares on the feed; zeros if it never carried the order."""
     for event in placing.among:
         if isinstance(event, Shown) and event.order_ref == order_ref:
-            return event.price
+            return event.price, event.shares
         if isinstance(event, ShownReplaced) and event.new_order_ref == order_ref:
-            return event.price
-    return 0
+            return event.price, event.shares
+    return 0, 0

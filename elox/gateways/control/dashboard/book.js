@@ -50,7 +50,7 @@ function row(level, side, chosenRef) {
 function chip([ref, shares, tier, member, mine], chosenRef) {
   const attributes = {
     class: `chip ${TIERS[tier]}${mine ? " mine" : ""}${ref === chosenRef ? " chosen" : ""}`,
-    style: `min-width: ${Math.round(Math.min(16 + 1.2 * Math.sqrt(shares), 72))}px`,
+    style: `width: ${Math.round(Math.min(16 + 1.2 * Math.sqrt(shares), 72))}px`,
     title: `Order ${ref}, ${member}: ${whole(shares)} ${TIER_NAMES[tier]}`,
     "data-ref": ref,
   };

@@ -45,14 +45,14 @@ export function drawConnections({ connections, connection_count, refusals }) {
       { title: `From ${each.peer}` },
       cell(clip(each.port || `${each.protocol}, no login`)),
       [each.messages_in, each.next_in, each.next_out].map((number) => cell(whole(number), "number")),
-      cell(each.last_refusal ?? "", "words rest bad", each.last_refusal ?? undefined),
+      cell(each.last_refusal ?? "", "prose bad"),
     ),
   );
   // A client that was turned away has no row above, and is the one whose reason is most wanted.
   const connected = new Set(connections.map((each) => each.port));
   const others = refusals
     .filter(([who]) => !connected.has(who) && !who.startsWith("control"))
-    .map(([who, text]) => h("tr", null, cell(clip(who), "dim", who), cell(text, "words rest dim", text)));
+    .map(([who, text]) => h("tr", null, cell(clip(who), "dim", who), cell(text, "prose dim")));
   draw(
     byId("connections"),
     table(["Port", ">Received", ">Next in", ">Next out", "Last refusal"], rows, "No client is connected."),

@@ -36,7 +36,8 @@ export function cancel(token) {
   return report(answer, async () => {
     const outcome = await call("DELETE", `v1/members/${MEMBER}/orders/${encodeURIComponent(token)}`);
     explainToken(outcome.token, outcome.port);
-    if (outcome.reports[0]?.event !== "canceled") throw new Error(`${token} is still open: see why.`);
+    const [first] = outcome.reports;
+    if (first?.event !== "canceled") throw new Error(first?.text ?? `The cancel of ${token} waits for the cross.`);
     return `${token} is cancelled.`;
   });
 }
@@ -70,9 +71,9 @@ export function drawOpenOrders({ ticket }) {
       cell(whole(order.shares), "number"),
       cell(order.symbol),
       cell(order.limit ?? NONE, "number"),
-      cell(order.elo ? "ELO" : "", "warn rest"),
+      cell(order.kind || (order.elo ? "ELO" : ""), order.kind ? "dim rest" : "warn rest"),
       cell(h("button", { class: "small", "data-cancel": order.token, title: "Cancel", "aria-label": `Cancel ${order.token}` }, "×")),
     ),
   );
-  draw(byId("open-orders"), table(["", ">Open", "Symbol", ">Limit", "", ""], rows, "No open orders."));
+  draw(byId("open-orders"), table(["", ">Open", "", ">Limit", "", ""], rows, "No open orders."));
 }
