@@ -76,6 +76,20 @@ async def test_the_opening_cross_on_ouch_fix_and_itch(venues):
     assert {message.timestamp for message in feed} == {34_200 * 10**9}
 
 
+async def test_on_fix_a_change_from_9_28_is_answered_after_the_opening_cross(venues):
+    venue, ouch, fix = await with_inet_fix(venues, hour=9)
+    gone, moved = fix.enter("buy", 300, "AAPL", "11.00"), fix.enter("buy", 100, "AAPL", "10.90")
+    ouch.enter("sell", 100, "AAPL", MARKET, cross_type="O", tif=0)
+    await go_to(venue, "09:28:00")
+    fix.received()
+    cancel, replace = fix.cancel(gone), fix.replace(moved, 100, "10.91")
+    await settle()
+    assert reports(fix, 11, 150) == [(cancel, "6")]
+    await go_to(venue, "09:30:00")
+    assert reports(fix, 11, 150, 151) == [(gone, "1", "200"), (cancel, "4", "0"), (replace, "5", "100")]
+    assert await venue.book() == [(100, "10.91", "shown")]
+
+
 async def test_the_closing_cross_its_late_cancels_and_its_break(venues):
     venue, ouch, fix = await with_inet_fix(venues, hour=10)
     ouch.enter("buy", 500, "AAPL", MARKET, token="MOC", cross_type="C", tif=0)
