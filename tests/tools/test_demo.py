@@ -1,9 +1,11 @@
 """The demo market as a client under test finds it."""
 
+import time
 from datetime import datetime
 
 import pytest
 
+from elox.client import Control
 from elox.engine import commands, events
 from elox.engine.eastern import to_time
 from elox.engine.engine import Engine
@@ -12,6 +14,7 @@ from elox.engine.settings import MemberSpec, PortSpec, Rules, SymbolSpec, VenueS
 from elox.engine.terms import Instructions, OrderType, Route, Side
 from elox.engine.units import CENT, DOLLAR, FAR, HOUR, MILLISECOND, SECOND
 from elox.tools.demo import Demo
+from tests.support.process import QUIET, serving
 
 CLIENT = PortSpec(protocol="fix", user="ME", member="ME")
 
@@ -212,3 +215,31 @@ def test_a_clients_wild_order_draws_no_rejections():
     living.enter(Side.BUY, 160 * DOLLAR, 999_999)
     living.run(30)
     assert living.complaints() == []
+
+
+def test_the_served_demo_yields_to_a_quote_file_and_lives_through_a_reset_and_a_restart(tmp_path):
+    (tmp_path / "quotes.csv").write_text("time,symbol,bid,ask\n10:00:02,MSFT,70.00,70.04\n")
+    config = QUIET + '[clock]\nmode = "manual"\n[[away]]\nfile = "quotes.csv"\n'
+
+    def advance(control):
+        """Returns once the demo has traded the new time."""
+        before = control.get("/v1/books/AAPL")
+        control.post("/v1/clock", {"advance_ms": 20_000})
+        while control.get("/v1/books/AAPL") == before:
+            time.sleep(0.01)
+        assert control.get("/v1/away/MSFT") == {"bid": "70.00", "bid_size": 100, "ask": "70.04", "ask_size": 100}
+        assert all(69 < float(side[-1]["price"]) < 71 for side in control.get("/v1/books/MSFT").values())
+
+    with serving(tmp_path, config, "--demo", "--data-dir", "data") as server:
+        control = Control(server.url)
+        seeded = control.get("/v1/books/AAPL")
+        advance(control)
+        control.post("/v1/reset", {})
+        while not (book := control.get("/v1/books/AAPL"))["bids"]:
+            time.sleep(0.01)
+        assert book == seeded
+        advance(control)
+    with serving(tmp_path, config, "--demo", "--data-dir", "data") as server:
+        advance(Control(server.url))
+        assert Control(server.url).get("/v1/members/DRTL/elo")["short_lives"] == 0
+    assert "demo:" not in (tmp_path / "log").read_text()

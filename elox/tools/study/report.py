@@ -51,7 +51,7 @@ def to_html(study: Study) -> str:
         "<h1>Who gains from ELO, and who pays?</h1>",
         f'<p class="quiet">Flow: {name}. Seeds: {len(study.seeds)}. elox {__version__}.</p>',
         f'<p class="warning">{escape(NO_REACTION)}</p>',
-        _list(findings(study)),
+        _list(findings(study)).replace(" ± ", "&nbsp;±&nbsp;"),
         "<h2>Extended Life Priority, off and on</h2>",
         '<p class="quiet">Means over seeds, with 95% intervals. A difference is bold, and its plot blue, where its '
         "interval excludes zero.</p>",
