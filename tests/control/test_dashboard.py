@@ -24,6 +24,9 @@ previous_close = "11.00"
 
 [[symbols]]
 name = "MSFT"
+
+[[members]]
+mpid = "PROP"
 """
 
 
@@ -107,7 +110,7 @@ def test_an_elo_order_goes_ahead_trades_and_is_explained(page):
     page.order("sell", 150, "11.00")
     page.shows("#bids .chip", "50", "100")
     page.shows("#tape tbody tr", "10:00:00.0 11.00 150")
-    page.shows("#members tbody tr", "WEB 0 0 – – eligible")  # noqa: RUF001
+    page.shows("#members tbody tr:first-child", "WEB 0 0 – – eligible")  # noqa: RUF001
 
     page.click("#bids .chip.displayed")
     page.shows(
@@ -118,7 +121,7 @@ def test_an_elo_order_goes_ahead_trades_and_is_explained(page):
 
     page.click("#open-orders [data-ref='2'] button")
     page.shows("#bids .chip", "100")
-    page.shows("#members tbody tr", "WEB 1 1 0.00% 0 eligible")
+    page.shows("#members tbody tr:first-child", "WEB 1 1 0.00% 0 eligible")
 
     page.order("sell", 100, "5.00")
     page.mentions("#story .rejected", "Limit Order Protection")
@@ -147,6 +150,11 @@ def test_the_controls_move_the_market(page):
     page.click("#clock [value='60000']")
     page.mentions("#imbalance", "halt cross paired100 buy200")
 
+    page.click("[data-attest=PROP]")
+    page.until(lambda: page.control.get("/v1/members/PROP/elo")["eligible"], True)
+
+    page.click("#pause")
+    page.shows("#link", "paused")
     page.type("#symbol", "msft\n")
     page.shows("#bids", "No bids.")
 

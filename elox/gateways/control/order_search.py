@@ -1,6 +1,7 @@
 """Finds what the journal says of one order. Every search gives way to the market as it goes."""
 
 import asyncio
+from collections import deque
 from collections.abc import AsyncIterator
 from typing import Final, NamedTuple
 
@@ -16,7 +17,9 @@ Place = tuple[int, int, int]
 
 _MOST_REPLACES_BACK: Final = 10  # Each costs a search from the start.
 _GIVES_REFERENCE: Final = (Accepted, Replaced, events.Modified, events.Repriced, events.Refreshed)
-_OUCH50_CL_ORD_ID: Final = slice(5, 19)  # Of the memo.
+_GIVES_NAME: Final = (Accepted, Replaced, Rejected, ChangeRefused, events.Canceled)
+_OUCH50_NAME_SIZE: Final = 14
+_OUCH50_CL_ORD_ID: Final = slice(5, 5 + _OUCH50_NAME_SIZE)  # Of the memo, padded with spaces.
 _TURN_ENTRIES: Final = 256
 
 
@@ -72,12 +75,15 @@ class OrderSearch:
 
     async def by_name(self, name: str, port: str, most: int) -> list[Found]:
         """The latest uses of a token or ClOrdID, for an order or for a request to change one."""
-        uses: list[Found] = []
-        async for found in self.scan(name.encode(), (Accepted, Replaced, Rejected, ChangeRefused, events.Canceled)):
-            report = found.report
-            if name in _names(report) and port.upper() in ("", report.port.upper(), _user(report.port).upper()):
-                uses = [*uses, found][-most:]
-        return uses
+        uses: dict[Place, Found] = {}
+        for needle in (msgpack.encode(name), name.encode().ljust(_OUCH50_NAME_SIZE)):
+            latest: deque[Found] = deque(maxlen=most)
+            async for found in self.scan(needle, _GIVES_NAME):
+                report = found.report
+                if name in _names(report) and port.upper() in ("", report.port.upper(), _user(report.port).upper()):
+                    latest.append(found)
+            uses |= {found.place: found for found in latest}
+        return [uses[place] for place in sorted(uses)[-most:]]
 
     async def beginning(self, found: Found) -> Found:
         """The earliest report of the same order, through its replaces, as far back as is kept."""

@@ -1,7 +1,7 @@
 // The ladder, the quote, the cross imbalance and the M-ELO holds.
 
 import { bar, byId, cell, draw, h, table } from "./dom.js";
-import { NONE, dollars, someOf, whole } from "./format.js";
+import { NONE, brief, dollars, someOf, whole } from "./format.js";
 
 const TIERS = ["elo", "displayed", "hidden"];
 const TIER_NAMES = ["ELO", "displayed", "non-displayed"];
@@ -25,7 +25,9 @@ export function drawBook(symbol, chosenRef) {
 const figure = (name, value) => h("span", null, name, h("b", null, value));
 
 function row(level, side, chosenRef) {
-  const total = (tier) => (level.shares[tier] ? whole(level.shares[tier]) : "");
+  // Where counting stopped, the last tier that it reached and those behind may hold more.
+  const reached = level.more ? level.shares.findLastIndex(Boolean) : TIERS.length;
+  const total = (tier) => (tier > reached ? "?" : [level.shares[tier] > 0 && brief(level.shares[tier]), tier === reached && "+"]);
   const unseen = level.orders - level.queue.length;
   // Price to Comply orders are shown here, and ranked a tick better.
   const elsewhere = level.more ? 0 : level.shown - level.shares[0] - level.shares[1];
@@ -35,7 +37,7 @@ function row(level, side, chosenRef) {
     { class: "level", title },
     h("button", { class: `price ${side}`, "data-price": level.price, title: "Use this price in the ticket" }, level.price),
     h("span", { class: "warn" }, total(0)),
-    h("span", null, total(1), level.more && "+"),
+    h("span", null, total(1)),
     h("span", { class: "dim" }, total(2)),
     h(
       "div",

@@ -1,10 +1,12 @@
 // Figures and times as the page writes them.
 
 const WHOLE = new Intl.NumberFormat("en-US");
+const BRIEF = new Intl.NumberFormat("en-US", { notation: "compact", maximumSignificantDigits: 3 });
 const EASTERN = new Intl.DateTimeFormat("en-GB", { timeZone: "America/New_York", timeStyle: "medium" });
 
 export const NONE = "–";
 export const whole = (number) => (number === null ? NONE : WHOLE.format(number));
+export const brief = (number) => (number < 10000 ? WHOLE.format(number) : BRIEF.format(number));
 export const eastern = (milliseconds) => EASTERN.format(milliseconds);
 export const words = (code) => code.replaceAll("_", " ");
 
