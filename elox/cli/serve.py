@@ -26,7 +26,7 @@ _LISTENERS = {
     "itch": "ITCH by TCP",
     "glimpse": "GLIMPSE",
     "rerequest": "Re-requests",
-    "control": "Control API",
+    "control": "Dashboard, API",
 }
 
 
@@ -108,7 +108,7 @@ def _how_to_connect(exchange: Exchange, demo: bool) -> str:
     rows += [("ITCH 5.0", f"{line}  MoldUDP64") for line in config.feed.destinations]
     rows.append(("Symbols", " ".join(symbols[:10]) + (f" and {len(symbols) - 10} more" if len(symbols) > 10 else "")))
     rows.append(("Logins", f"the {len(config.ports)} listed ports" if config.ports else "any user and password"))
-    lines = ["elox is running" + (", with demo traders." if demo else "."), *(f"  {a:<14}{b}" for a, b in rows)]
+    lines = ["elox is running" + (", with demo traders." if demo else "."), *(f"  {a:<16}{b}" for a, b in rows)]
     if "ZVZZT" in symbols and not config.ports and ports.get("control") == 31080:
         lines += [
             "In a second terminal, see an ELO order jump the queue:",

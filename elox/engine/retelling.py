@@ -123,6 +123,8 @@ class _Story:
         elif isinstance(event, events.Modified):
             order.stamp = order.stamp if event.order_ref == order.ref else self._stamp
             order.side, order.open, order.ref = event.side, event.open_shares, event.order_ref
+            if event.price is not None:
+                order.price = order.ranked = event.price if order.side is Side.BUY else -event.price
         elif isinstance(event, events.Repriced):
             order.price = order.ranked = (event.price or 0) * (1 if order.side is Side.BUY else -1)
             order.ref, order.stamp, order.held = event.order_ref, self._stamp, False

@@ -8,11 +8,11 @@ from typing import BinaryIO, Final
 
 from msgspec import Struct
 
-from elox.protocols.text import FileError, rows
+from elox.protocols.text import FileError, number, rows
 
 _NUMBER_START: Final = re.compile(r"[-+]?[0-9]")
-_WHOLE: Final = re.compile(r"([-+]?[0-9]{1,18})(?:[.,]0{1,2})?")
-_SECONDS: Final = re.compile(r"([0-9]{1,5})(?:[.,]([0-9]*))?")
+_WHOLE: Final = re.compile(r"([-+]?[0-9]{1,18})(?:\.0{1,2})?")
+_SECONDS: Final = re.compile(r"([0-9]{1,5})(?:\.([0-9]*))?")
 _MESSAGE_COLUMNS: Final = ("time", "type", "order id", "size", "price", "direction")
 _EMPTY_LEVEL: Final = 9_999_999_999
 
@@ -76,7 +76,7 @@ def _data(stream: BinaryIO, name: str) -> Iterator[tuple[int, list[str]]]:
 
 
 def _whole(cell: str, column: str) -> int:
-    found = _WHOLE.fullmatch(cell)
+    found = _WHOLE.fullmatch(number(cell, whole=True))
     if found is None:
         unit = " of 1/10,000 dollar" if column == "price" else ""
         raise ValueError(f"{column} is {cell!a}; expected a whole number{unit}")
@@ -87,7 +87,7 @@ def _message(cells: list[str]) -> tuple[int, Kind, int, int, int, bool]:
     # Some editions add the attribution as a seventh column.
     if len(cells) not in (6, 7):
         raise ValueError(f"{len(cells)} columns came; expected 6: {', '.join(_MESSAGE_COLUMNS)}")
-    seconds = _SECONDS.fullmatch(cells[0])
+    seconds = _SECONDS.fullmatch(number(cells[0]))
     if seconds is None or int(seconds[1]) >= 86_400:
         raise ValueError(f"time is {cells[0]!a}; expected seconds since midnight, such as 34200.017")
     kind, order_id, shares, price, direction = map(_whole, cells[1:6], _MESSAGE_COLUMNS[1:])

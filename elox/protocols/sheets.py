@@ -6,10 +6,9 @@ from itertools import chain, islice
 from typing import BinaryIO, Final
 
 from elox.protocols.prices import parse_price
-from elox.protocols.text import FileError, rows
+from elox.protocols.text import FileError, number, rows
 
 _NOTHING: Final = frozenset(("", "-", "null", "none", "n/a", "na", "nan"))
-_GROUPED: Final = re.compile(r"[0-9]{1,3}(?:([,' \xa0\u202f])[0-9]{3})(?:\1[0-9]{3})*(?:\.[0-9]*)?")
 _HEADER_WITHIN: Final = 10
 
 
@@ -44,15 +43,13 @@ def is_blank(cell: str) -> bool:
 
 
 def price(cell: str, column: str) -> int | None:
-    text = cell.strip("$ ")
+    text = number(cell.strip("$ "))
     if is_blank(text):
         return None
-    if re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", text):
+    if "," in text:
         raise ValueError(f"{column} is {cell!a}, whose comma may mark thousands or decimals; write it with a point")
     try:
-        return parse_price(
-            re.sub("[^0-9.]", "", text) if _GROUPED.fullmatch(text) and text[0] != "0" else text.replace(",", ".")
-        )
+        return parse_price(text)
     except ValueError:
         raise ValueError(f"{column} is {cell!a}; expected dollars with at most four decimals, such as 11.05") from None
 
@@ -60,9 +57,7 @@ def price(cell: str, column: str) -> int | None:
 def whole(cell: str, column: str) -> int | None:
     if is_blank(cell):
         return None
-    found = re.fullmatch(
-        r"([0-9]{1,9})(?:[.,]0{1,2})?", re.sub("[^0-9.]", "", cell) if _GROUPED.fullmatch(cell) else cell
-    )
+    found = re.fullmatch(r"([0-9]{1,9})(?:\.0{1,2})?", number(cell, whole=True))
     if found is None:
         raise ValueError(f"{column} is {cell!a}; expected a whole number, such as 100")
     return int(found[1])

@@ -3,8 +3,10 @@
 import csv
 import gzip
 import io
+import re
 import zlib
 from collections.abc import Iterator
+from decimal import Decimal
 from itertools import chain, islice
 from typing import BinaryIO, Final, cast
 
@@ -15,6 +17,10 @@ _MARKS: Final = (
     (b"\xfe\xff", "utf-16"),
 )
 _SEPARATORS: Final = "\t;|,"
+# A spreadsheet's errors, such as #N/A, also start with #.
+_COMMENT: Final = re.compile(r"\s*(?:sep=.$|#(?!N/A|[A-Z/0]+[!?]|#*[,;\t]))")
+_GROUPED: Final = re.compile(r"(-?[1-9][0-9]{0,2}([,.' \xa0\u202f])[0-9]{3}(?:\2[0-9]{3})*)(?:(?!\2)[.,]([0-9]*))?")
+_EXPONENT: Final = re.compile(r"-?[0-9](?:\.[0-9]{1,30})?[Ee][-+]?[0-9]{1,2}")
 
 
 class FileError(ValueError):
@@ -42,22 +48,37 @@ def lines(stream: BinaryIO, name: str) -> Iterator[str]:
 def rows(stream: BinaryIO, name: str) -> Iterator[tuple[int, list[str]]]:
     """Each row's line number and trimmed cells. Blank rows, `#` comments and empty last cells are left out."""
     numbered = (
-        (number, line)
-        for number, line in enumerate(lines(stream, name), 1)
-        if line.strip() and not line.lstrip().lower().startswith(("#", "sep="))
+        (place, line) for place, line in enumerate(lines(stream, name), 1) if line.strip() and not _COMMENT.match(line)
     )
     head = list(islice(numbered, 20))
     separator = next((mark for mark in _SEPARATORS if 2 * sum(mark in line for _, line in head) > len(head)), ",")
-    for number, line in chain(head, numbered):
+    for place, line in chain(head, numbered):
         try:
             cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True)) if '"' in line else None
         except csv.Error as error:
-            raise FileError(name, number, str(error)) from None
+            raise FileError(name, place, str(error)) from None
         cells = [cell.strip() for cell in cells or line.split(separator)]
         while cells and not cells[-1]:
             cells.pop()
         if cells:
-            yield number, cells
+            yield place, cells
+
+
+def number(cell: str, *, whole: bool = False) -> str:
+    """A number as a spreadsheet may write it, in plain digits with a point.
+
+    1,234 is left as it is unless it must be whole, because its comma could mark thousands or decimals.
+    """
+    if cell.isdecimal():
+        return cell
+    text = cell.replace("\u2212", "-")
+    if (found := _GROUPED.fullmatch(text)) is not None:
+        digits, mark, fraction = found.groups()
+        if fraction is None and digits.count(mark) == 1 and (mark == "." or (mark == "," and not whole)):
+            return text
+        return digits.replace(mark, "") + (f".{fraction}" if fraction else "")
+    text = text.replace(",", ".")
+    return f"{Decimal(text).normalize():f}" if _EXPONENT.fullmatch(text) else text
 
 
 def _peek(stream: BinaryIO) -> bytes:

@@ -69,8 +69,11 @@ def _prepare(value: Any, kind: inspect.Type, key: str) -> Any:
         return [_prepare(item, kind.item_type, f"{key}[{index}]") for index, item in enumerate(value)]
     if isinstance(kind, inspect.LiteralType | inspect.EnumType) and isinstance(value, str):
         known = [str(item) for item in (kind.values if isinstance(kind, inspect.LiteralType) else kind.cls)]
-        if value not in known:
+        if value.strip().lower() not in known:
             raise ServerError(f"{key}: {value!a} is not allowed; {suggestion(value, known)}")
+        return value.strip().lower()
+    if isinstance(kind, inspect.IntType) and isinstance(value, str) and re.fullmatch(r" *[0-9]{1,18} *", value):
+        return int(value)
     return value
 
 
