@@ -46,6 +46,13 @@ def test_a_cancels_size_counts_earlier_fills_and_cannot_enlarge(market):
     assert market.bids() == [(token, 200, "11.00", "shown")]
 
 
+def test_mod4_a_reduction_keeps_a_pegs_priority_too():
+    market = quoted()
+    peg, behind = market.buy(200, peg=Peg.PRIMARY), market.buy(100, "11.00")
+    renamed = market.replace(peg, 100, None, fix=True)
+    assert market.bids() == [(renamed, 100, "11.00", "shown"), (behind, 100, "11.00", "shown")]
+
+
 def test_mod2_remarking_a_sell_keeps_priority_and_a_buy_cannot_become_one(market):
     first, second, buy = market.sell(100, "11.00"), market.sell(100, "11.00"), market.buy(100, "10.00")
     assert [type(event) for event in market.modify(first, Side.SHORT, 100)] == [events.Modified]

@@ -3,6 +3,7 @@
 from collections import Counter
 from pkgutil import resolve_name
 from random import Random
+from types import SimpleNamespace
 
 import pytest
 
@@ -11,6 +12,7 @@ from elox.engine import commands, events, following
 from elox.engine.reasons import Liquidity
 from elox.engine.terms import OrderType, Peg, Side
 from elox.engine.units import FAR
+from elox.gateways.feed.encoder import ItchEncoder
 from elox.protocols import itch
 from tests.support import random_flow
 from tests.support.market import Market
@@ -31,8 +33,27 @@ class Known:
         self.way = 1 if report.side is Side.BUY else -1
         self.open, self.limit, self.terms, self.changed = shares, report.limit, report.instructions, report.time
         self.melo = self.terms.order_type is OrderType.MIDPOINT_ELO
-        self.hidden = self.melo or self.terms.peg is Peg.MIDPOINT or self.terms.tif == "ioc"
-        self.hidden |= self.terms.order_type in (OrderType.NON_DISPLAYED, OrderType.MIDPOINT_PEG_POST_ONLY)
+        hidden = self.melo or self.terms.peg is Peg.MIDPOINT or self.terms.tif == "ioc"
+        hidden |= self.terms.order_type in (OrderType.NON_DISPLAYED, OrderType.MIDPOINT_PEG_POST_ONLY)
+        in_reserve = self.terms.display_size >= 100
+        self.may_show = 0 if hidden else self.terms.display_size + self.terms.display_range if in_reserve else FAR
+
+
+class Wire:
+    """Stands in for the venue around the real ITCH encoder."""
+
+    def __init__(self):
+        self.handlers, self.frames = {}, []
+        stream = SimpleNamespace(name="", append=self.frames.append)
+        ItchEncoder(
+            SimpleNamespace(subscribe=self.handlers.__setitem__, stream=lambda _: stream, drop_stream=lambda _: None)
+        )
+
+    def carry(self, event):
+        self.frames.clear()
+        if type(event) in self.handlers:
+            self.handlers[type(event)](event)
+        return [itch.CODEC.decode(frame[2:]) for frame in self.frames]
 
 
 class Auditor:
@@ -44,7 +65,8 @@ class Auditor:
         self.orders, self.by_ref, self.feed = {}, {}, FeedBook()
         self.away = {1: None, -1: None}
         self.away_size = {}
-        self.seen = Counter()
+        self.seen, self.wire = Counter(), Wire()
+        self.follow(market.last)
 
     def apply(self, command):
         self.follow(self.market.apply(commands.PassTime()))
@@ -54,34 +76,29 @@ class Auditor:
         self.follow(self.market.apply(command))
 
     def follow(self, said):
-        self.was_crossed, self.fills, self.prints, added = self.is_crossed(), {}, {}, []
+        self.was_crossed, self.fills, self.prints, self.added = self.is_crossed(), {}, {}, []
         for event in said:
             self.seen[getattr(event, "liquidity", None) or getattr(event, "reason", None) or type(event)] += 1
             if isinstance(event, events.Report):
                 self.on_report(event)
-            elif (message := self.as_itch(event)) is not None:
-                self.feed.apply(message)
-                added.append(getattr(message, "new_order_ref", message.order_ref))
-            if isinstance(event, events.ShownExecuted | events.HiddenTrade):
-                self.prints[event.match] = event.shares, event.price
+            for message in self.wire.carry(event):
+                self.on_message(message)
             self.was_crossed |= self.is_crossed()
-        assert not any(self.by_ref[ref].hidden for ref in added), "the feed reveals a hidden order"
+        assert all(shares <= self.by_ref[ref].may_show for ref, shares in self.added), "the feed reveals hidden shares"
         self.check_trades()
         self.check_book()
 
-    def as_itch(self, event):
-        match event:
-            case events.Shown(_, symbol, ref, is_buy, shares, price, elo):
-                mark = itch.ELO_ATTRIBUTION if elo else ""
-                return itch.AddOrderAttributed(1, 0, 0, ref, "B" if is_buy else "S", shares, symbol, price, mark)
-            case events.ShownExecuted(_, _, ref, shares) | events.ShownReduced(_, _, ref, shares):
-                assert shares <= self.feed.orders[ref].shares
-                return itch.OrderCancel(1, 0, 0, ref, shares)
-            case events.ShownDeleted(_, _, ref):
-                return itch.OrderDelete(1, 0, 0, ref)
-            case events.ShownReplaced(_, _, ref, new_ref, shares, price):
-                return itch.OrderReplace(1, 0, 0, ref, new_ref, shares, price)
-        return None
+    def on_message(self, message):
+        if isinstance(message, itch.OrderExecuted | itch.OrderExecutedWithPrice | itch.OrderCancel):
+            shown = self.feed.orders[message.order_ref]
+            assert 0 < message.shares <= shown.shares
+        if isinstance(message, itch.Trade):
+            assert (message.order_ref, message.side) == (0, "B"), "the feed reveals a hidden order"
+        if isinstance(message, itch.OrderExecuted | itch.OrderExecutedWithPrice | itch.Trade):
+            self.prints[message.match] = message.shares, getattr(message, "price", None) or shown.price
+        if isinstance(message, itch.AddOrder | itch.AddOrderAttributed | itch.OrderReplace):
+            self.added.append((getattr(message, "new_order_ref", message.order_ref), message.shares))
+        self.feed.apply(message)
 
     def national(self):
         bids, asks = (
