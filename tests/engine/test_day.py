@@ -220,6 +220,14 @@ def test_the_official_close_is_the_next_days_previous_close_until_the_operator_s
     assert symbol.previous_close == 110_000
 
 
+def test_a_new_round_lot_counts_toward_the_quote_at_once(market):
+    market.buy(40, "11.00")
+    assert market.rejection(market.sell(10, peg=Peg.MARKET)) == "no_quote"
+    market.apply(commands.ListSymbol(SymbolSpec(name="AAPL", round_lot=40)))
+    sell = market.sell(10, peg=Peg.MARKET, ioc=True)
+    assert market.fills(sell) == [(sell, 10, "11.00")]
+
+
 def test_a_trade_is_broken_once_and_only_within_its_session(market):
     order = commands.BreakTrade(1, "AAPL", "erroneous", [commands.Fill(1, "fix:PROP", "T1", 100, 110_000)])
     trade(market, "11.00")

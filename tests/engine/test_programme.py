@@ -225,6 +225,14 @@ def test_a_symbol_taken_off_the_elo_list_restamps_its_orders_and_counts_no_short
     assert record(market) == (0, 0)
 
 
+def test_a_port_given_to_another_member_counts_for_that_member(market):
+    venue = market.config.venue
+    moved = [replace(port, member="RETL") for port in venue.ports if port.user == "PROP"]
+    market.apply(commands.Configure(replace(venue, ports=tuple(moved))))
+    live(market, short=1, port="PROP")
+    assert (record(market), record(market, "PROP")) == ((1, 1), (0, 0))
+
+
 def test_memory_does_not_grow_with_the_number_of_lives(market):
     def held_after(rounds):
         for _ in range(rounds):
