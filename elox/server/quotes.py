@@ -116,9 +116,11 @@ def _time(cell: str, day: date) -> int:
         hours = int(hour) % 12 + 12 * (half.upper() == "PM") if half else int(hour)
         try:
             on = date(int(year), int(month), int(day_of_month)) if year else day
+            if not 1971 <= on.year < 2100:
+                raise ValueError
             moment = datetime.fromisoformat(f"{on}T{hours:02}:{minute}:{second or '00'}{(zone or '').upper()}")
         except ValueError:
             raise ValueError(f"time is {cell!a}; {expected}") from None
     else:
         raise ValueError(f"time is {cell!a}; {expected}")
-    return min(to_time(moment) + int((fraction or "")[:9].ljust(9, "0")), NEVER)
+    return to_time(moment) + int((fraction or "")[:9].ljust(9, "0"))

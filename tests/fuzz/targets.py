@@ -239,7 +239,8 @@ def symbol_file(data):
 
 
 @target(
-    b'[listen]\nfix = 0\n[feed]\ndestinations = ["127.0.0.1:1"]\n[clock]\nmode = "manual"\nstart = 2017-08-01T10:00:00\n'
+    b'[listen]\nfix = 0\n[feed]\ndestinations = ["127.0.0.1:1"]\n[clock]\nmode = "manual"\n'
+    b"start = 2017-08-01T10:00:00\n"
     b'[rules]\nlop_percent = 7.5\n[[symbols]]\nname = "a"\nprevious_close = "1"\n[[members]]\nmpid = "M"\n'
     b'[[ports]]\nprotocol = "fix"\nuser = "U"\nmember = "M"\nself_match = "cancel_oldest"\n'
 )

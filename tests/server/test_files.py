@@ -49,6 +49,7 @@ def test_a_quote_file_reads_the_same_however_it_was_saved(tmp_path, saved):
         ("1072.50", '"1,072"', "line 2: ask is '1,072', whose comma may mark thousands or decimals"),
         ("1200", "1.200", "line 2: bid_size is '1.200'; expected a whole number"),
         ("10:00:00.25", "01/02/2017 10:00", "line 2: time is '01/02/2017 10:00'; expected US Eastern time"),
+        ("10:00:00.25", "0217-08-01 10:00", "line 2: time is '0217-08-01 10:00'"),
         ("10:00:00.25", "#DIV/0!", "line 2: time is '#DIV/0!'"),
         ("11.00", "11.005", "line 2: bid is '11.005'; expected .* whole cents"),
         ("11.00", "11,00", "line 2: 7 cells came; expected at most 6"),
