@@ -17,7 +17,7 @@ ReconnectInterval=1
 StartTime=00:00:00
 EndTime=00:00:00
 UseDataDictionary=Y
-FileStorePath={directory}/store
+FileStorePath=store
 [SESSION]
 BeginString={version}
 SenderCompID={user}
@@ -41,16 +41,19 @@ class Peer:
         return {int(tag): value for tag, _, value in (f.partition("=") for f in text.split("\x01") if f)} or kind
 
 
-@asynccontextmanager
-async def quickfix_client(directory, port, version="FIX.4.2", dictionary=None, user="QFIX"):
+def quickfix_client(directory, port, version="FIX.4.2", dictionary=None, user="QFIX"):
     """Its sequence numbers are kept in `directory`, so a second one there resumes the session."""
     dictionary = dictionary or Path(sys.prefix, "share", "quickfix", version.replace(".", "") + ".xml")
-    settings = directory / "quickfix.cfg"
-    settings.write_text(
-        SETTINGS.format(port=port, directory=directory, version=version, user=user, dictionary=dictionary)
-    )
+    return quickfix_with(directory, SETTINGS.format(port=port, version=version, user=user, dictionary=dictionary))
+
+
+@asynccontextmanager
+async def quickfix_with(directory, settings):
+    (directory / "quickfix.cfg").write_text(settings)
     pipe = asyncio.subprocess.PIPE
-    process = await asyncio.create_subprocess_exec(sys.executable, __file__, settings, stdin=pipe, stdout=pipe)
+    process = await asyncio.create_subprocess_exec(
+        sys.executable, __file__, "quickfix.cfg", stdin=pipe, stdout=pipe, cwd=directory
+    )
     try:
         peer = Peer(process)
         assert await peer.receive() == "logon"
