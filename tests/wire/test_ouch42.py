@@ -210,9 +210,11 @@ async def test_late_changes_to_a_cross_order_are_answered_once_and_the_day_ends(
     raw = venue.raw("ouch42")
     await raw.ask(login() + enter(b"A", shares=300, price=0x7FFFFFFF, tif=0, tail=b"YAN\0\0\0\0C "))
     await venue.post("/v1/clock", {"to": "2017-08-01T15:58:00"})
-    answers = await raw.ask(2 * (replace(b"A", b"B", 100, 110000) + cancel(b"A", 100)) + 2 * cancel(b"A"))
+    answers = await raw.ask(replace(b"A", b"BAD", 100, 110000, b"?N\0\0\0\0"))
+    answers += await raw.ask(2 * (replace(b"A", b"B", 100, 110000) + cancel(b"A", 100)) + 2 * cancel(b"A"))
     await venue.post("/v1/clock", {"to": "2017-08-01T20:01:00"})
     assert [answer[1:2] + answer[10:] for answer in packets(answers + await raw.ask())] == [
+        b"J" + token(b"BAD") + b"R",
         b"J" + token(b"B") + b"R",
         b"I" + token(b"A"),
         b"P" + token(b"A"),

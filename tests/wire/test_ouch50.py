@@ -250,3 +250,16 @@ async def test_late_changes_to_a_cross_order_and_the_end_of_the_day(venues):
 async def test_a_broken_appendage_closes_the_connection(venue, ask, tags):
     assert await ask(enter50(1, tags=tags)) == []
     assert "appendage" in venue.complaints[-1]
+
+
+async def test_a_restart_keeps_the_numbers_the_terms_and_the_names_of_fills(venues, tmp_path):
+    first = await venues.start(tmp_path)
+    await (await connect(first))(enter50(3, qty=500, tags=tag(5, u(200, 4))) + enter50(4, b"S"))
+    await first.stop()
+    venue = await venues.start(tmp_path)
+    ask = await connect(venue)
+
+    assert await ask(enter50(4) + soup(b"U", b"Q")) == [b"SQ" + TIME + ref(5)]
+    assert (await ask(replace(3, 5, 600, 110100)))[0].endswith(FIRM + tag(5, u(200, 4)))
+    await venue.post("/v1/trades/1/break")
+    assert await ask() == [b"SB" + TIME + ref(number) + u(1, 8) + b"E" + NAME for number in (3, 4)]

@@ -4,11 +4,12 @@ import struct
 from collections.abc import Callable
 from typing import Final
 
-from elox.engine.commands import MassCancel
+from elox.engine.commands import MassCancel, RefuseChange
 from elox.engine.eastern import SinceMidnight
 from elox.engine.events import PortOpened, Report, SessionStarted, Started, SystemEvent, SystemEventCode
 from elox.engine.order import Order
-from elox.engine.reasons import CancelReason, RejectReason
+from elox.engine.reasons import CancelReason, Refusal, RejectReason
+from elox.engine.rules import cross_orders
 from elox.engine.settings import PortSpec, port_name
 from elox.engine.terms import Capacity, Cross, Customer, Instructions, OrderType, Side
 from elox.gateways.hub import Hub
@@ -75,6 +76,12 @@ class OuchAccount:
 
     def live_order(self, token: str) -> Order | None:
         return self.venue.engine.market.ports[self.name].orders.get(token)
+
+    def refuse_replace(self, order: Order, new_token: str, refusal: Refusal) -> None:
+        """Invalid details cancel the order. If it is too late for that, the replace is rejected as any would be."""
+        if order.held and cross_orders.is_frozen(self.venue.engine.market, order):
+            refusal = Refusal(RejectReason.CUT_OFF, refusal.rule, refusal.text)
+        self.venue.submit(RefuseChange(self.name, order.token, new_token, refusal, True, refusal_cancels=True))
 
     def disconnected(self, connection: SoupConnection) -> None:
         if connection is self.connection:

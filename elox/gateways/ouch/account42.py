@@ -89,7 +89,7 @@ class Ouch42Account(OuchAccount):
             if limit is None:
                 check_market_price(terms)
         except UntranslatableError as error:
-            self.venue.submit(commands.RefuseChange(self.name, old, new, error.refusal, True, refusal_cancels=True))
+            self.refuse_replace(order, new, error.refusal)
         else:
             self.venue.submit(commands.ReplaceOrder(self.name, old, new, message.shares, limit, terms))
 

@@ -142,7 +142,7 @@ class Ouch50Account(OuchAccount):
         if order is None:
             self.ignored(f"Replace Order names UserRefNum {old}; expected a live order")
             return
-        before = self.memos[old]
+        before, self._replacing = self.memos[old], message.cl_ord_id
         terms = message.tif + message.display + chr(before[2]) + message.iso + chr(before[4])
         tags = ouch50.decode_appendage(before[19:])
         memo = _memo(terms, message.cl_ord_id, tags | message.appendage | {Tag.FIRM: tags.get(Tag.FIRM, "")})
@@ -152,9 +152,8 @@ class Ouch50Account(OuchAccount):
             instructions = replace(instructions, cross=order.profile.cross)
             limit = _limit(message.price, instructions)
         except UntranslatableError as error:
-            self.venue.submit(commands.RefuseChange(self.name, old, new, error.refusal, True, refusal_cancels=True))
+            self.refuse_replace(order, new, error.refusal)
         else:
-            self._replacing = message.cl_ord_id
             self.venue.submit(commands.ReplaceOrder(self.name, old, new, message.qty, limit, instructions, memo=memo))
 
     def _now(self) -> int:
