@@ -86,7 +86,8 @@ def test_every_kind_of_trader_trades_and_open_orders_stay_few():
     living.run(600)
     assert {fill.port for fill in living.said(events.Executed)} == set(living.engine.market.ports) - {CLIENT.name}
     assert len({quote.bid for quote in living.commands if isinstance(quote, commands.SetAwayQuote)}) > 5
-    assert len(living.symbol().orders()) < 60
+    assert len(living.symbol().orders()) < 100
+    assert min(len(side.levels) for side in (living.symbol().bids, living.symbol().asks)) > 6
     assert living.engine.market.members["DRTL"].standing.lives > 200
     assert living.complaints() == []
 
@@ -228,7 +229,7 @@ def test_the_served_demo_yields_to_a_quote_file_and_lives_through_a_reset_and_a_
         while control.get("/v1/books/AAPL") == before:
             time.sleep(0.01)
         assert control.get("/v1/away/MSFT") == {"bid": "70.00", "bid_size": 100, "ask": "70.04", "ask_size": 100}
-        assert all(69 < float(side[-1]["price"]) < 71 for side in control.get("/v1/books/MSFT").values())
+        assert all(69.9 < float(side[0]["price"]) < 70.1 for side in control.get("/v1/books/MSFT").values())
 
     with serving(tmp_path, config, "--demo", "--data-dir", "data") as server:
         control = Control(server.url)

@@ -27,6 +27,7 @@ MEMBERS: Final = (*MAKERS, RETAIL, *FUNDS.values(), TAKER, ARBITRAGEUR)
 # Never varied: after a restart they are how the demo knows its own away quote.
 AWAY_SIZES: Final = (4_700, 5_300)
 LEVELS: Final = 4
+_DEPTHS: Final = range(1, 11)  # Ticks behind the quote, where the institutions rest limit orders.
 _LOWEST: Final = LEVELS + 1  # The midpoint leaves room for every level of bids.
 
 # Chances in one step.
@@ -34,6 +35,7 @@ _MOVE: Final = 0.02
 _TAKE: Final = 0.15
 _RETAIL: Final = 0.05
 _FUND: Final = 0.03
+_DEEP: Final = 0.06
 
 _TAKER_IS_RIGHT: Final = 0.65  # About the direction of the next move.
 _MAKER_ESCAPES: Final = 0.6  # Cancels a stale quote before the arbitrageur arrives.
@@ -41,6 +43,7 @@ _MAKER_ESCAPES: Final = 0.6  # Cancels a stale quote before the arbitrageur arri
 _PLAIN: Final = Instructions()
 _ELO: Final = Instructions(customer=Customer.ELO)
 _MELO: Final = Instructions(order_type=OrderType.MIDPOINT_ELO)
+_HIDDEN: Final = Instructions(order_type=OrderType.NON_DISPLAYED)
 _IOC: Final = Instructions(tif=TimeInForce.IOC)
 _SWEEP: Final = Instructions(tif=TimeInForce.IOC, sweep=Sweep.ISO)
 
@@ -57,6 +60,7 @@ class Flow:
     def __init__(self, symbol: str, price: int, round_lot: int, seed: int, token_prefix: str = "") -> None:
         self._symbol = symbol
         self._lot = round_lot
+        self._deep_kinds = (_PLAIN, _PLAIN, _HIDDEN, Instructions(display_size=round_lot))
         self._random = Random(f"{seed} {symbol}")
         self._prefix = f"{token_prefix}{symbol}-"
         self._count = 0
@@ -96,6 +100,10 @@ class Flow:
                 rung = best[-sign] + sign * random.randint(0, 3)
                 order = self._enter(FUNDS[sign], sign, rung, random.randint(2, 10), _MELO)
                 self._cancel_at(now + self._seconds(5, 30), order)
+            for depth in _DEPTHS if first else [random.choice(_DEPTHS)] * (random.random() < _DEEP / 2):
+                kind = random.choice(self._deep_kinds)
+                order = self._enter(FUNDS[sign], sign, best[sign] - sign * depth, random.randint(2, 8), kind)
+                self._cancel_at(now + self._seconds(20, 80), order)
         if not first and random.random() < _TAKE:
             sign = self._next_move if random.random() < _TAKER_IS_RIGHT else -self._next_move
             self._enter(TAKER, sign, best[-sign], random.randint(1, 4), _IOC)

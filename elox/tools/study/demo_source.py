@@ -13,7 +13,7 @@ from elox.engine.units import DOLLAR, HOUR, MINUTE
 from elox.tools.demo import flow
 from elox.tools.study.tape import MIDNIGHT, PORTS, SYMBOL, Quotes, Tape, Who
 
-# The institutions are left out: M-ELOs trade only with each other, so ELO cannot touch them.
+# The institutions are left out: ELO cannot touch an M-ELO, and their other orders are there to deepen the book.
 _WHO: Final = {
     port_name(flow.PROTOCOL, member): who
     for member, who in (
