@@ -10,16 +10,19 @@ if TYPE_CHECKING:
     from elox.client.book import FeedBook, ShownOrder
     from elox.client.control import Control, ControlError
     from elox.client.errors import ConnectionEndedError, LoginError
+    from elox.client.exchange import Exchange
     from elox.client.feed import FeedClient, FeedReader
     from elox.client.fix import FixClient
     from elox.client.ouch import OuchClient
     from elox.client.ouch50 import Ouch50Client
+    from elox.client.reports import Report
     from elox.client.tcp_feed import TcpFeedClient
 
 _HOMES = {
     "ConnectionEndedError": "errors",
     "Control": "control",
     "ControlError": "control",
+    "Exchange": "exchange",
     "FeedBook": "book",
     "FeedClient": "feed",
     "FeedReader": "feed",
@@ -27,6 +30,7 @@ _HOMES = {
     "LoginError": "errors",
     "Ouch50Client": "ouch50",
     "OuchClient": "ouch",
+    "Report": "reports",
     "ShownOrder": "book",
     "TcpFeedClient": "tcp_feed",
 }
@@ -35,6 +39,7 @@ __all__ = [
     "ConnectionEndedError",
     "Control",
     "ControlError",
+    "Exchange",
     "FeedBook",
     "FeedClient",
     "FeedReader",
@@ -42,6 +47,7 @@ __all__ = [
     "LoginError",
     "Ouch50Client",
     "OuchClient",
+    "Report",
     "ShownOrder",
     "TcpFeedClient",
 ]

@@ -35,7 +35,9 @@ def arm_fault(context: Context, body: Fault) -> ArmedFault:
         body = replace(body, port=_port(context, body.kind, body.port or ""))
     if body.kind is not Kind.DROP:
         return ArmedFault(hub.faults.arm(body).number, body, 0)
-    dropped = [connection for connection in hub.connections if connection.port == body.port]
+    if body != Fault(kind=Kind.DROP, port=body.port):
+        raise ApiError(400, "drop strikes at once and takes only a port; drop_after_accept can wait")
+    dropped = [each for each in hub.connections if each.port == body.port and each.closed_at is None]
     if not dropped:
         raise ApiError(409, f"{body.port} is not connected")
     for connection in dropped:
@@ -69,9 +71,10 @@ def _port(context: Context, kind: Kind, given: str) -> str:
     protocol, _, user = given.partition(":")
     if protocol not in _PROTOCOLS or not user:
         known = {*context.market.ports, *(connection.port for connection in context.hub.connections)}
-        named = sorted(name for name in known if name.partition(":")[2].upper() == given.upper() != "")
+        spellings = {port_name(each, given).upper() for each in _PROTOCOLS}
+        named = sorted(name for name in known if name.upper() in spellings)
         if len(named) != 1:
-            found = f"it could be {' or '.join(named)}" if named else "no port has that user"
+            found = f"it could be {' or '.join(named)}" if named else "no such user has logged in yet"
             raise ApiError(404, f"port is {given!a}, and {found}; expected protocol:user, such as ouch42:RETL01")
         protocol, _, user = named[0].partition(":")
     if kind in faults.FOR_LINES_ONLY:
