@@ -49,7 +49,7 @@ class _Command:
         parameters = sorted(operation["parameters"], key=lambda each: each["in"] != "path")
         self._values: dict[str, Schema] = {each["name"]: each["schema"] for each in parameters} | self._body
         self._required = [each["name"] for each in parameters if each["required"]]
-        self._required += body[0].get("required", []) if body else []
+        self._required += sorted(body[0].get("required", []) if body else [], key=_spoken_order)
 
     def usage(self) -> str:
         lines = [" ".join(["elox ctl", self.name, *map(str.upper, self._required)]), self.summary]
@@ -102,6 +102,11 @@ class _Command:
             return json.loads(text.lower() if text.lower() in ("true", "false") else text)
         except ValueError:
             return text  # The exchange says what it expected.
+
+
+def _spoken_order(name: str) -> int:
+    """As in "AAPL buy 100". The rest keep their places."""
+    return {"symbol": 0, "side": 1}.get(name, 2)
 
 
 def _commands(control: Control, *, needs_server: bool) -> dict[str, _Command]:

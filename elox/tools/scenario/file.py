@@ -119,7 +119,7 @@ def _plain(value: Any, key: str = "") -> Any:
 
 def moment(text: str) -> datetime | time:
     try:
-        if re.match(r"[0-9]{4}-", text):
+        if re.match(r"[0-9]{4}-[0-9-]{5}[T ]", text):
             return datetime.fromisoformat(text)
         if re.fullmatch(r"[0-9]{1,2}:[0-9:.]+", text):
             return time.fromisoformat(text if text[2] == ":" else f"0{text}")

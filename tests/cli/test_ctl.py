@@ -1,0 +1,76 @@
+"""`elox ctl`."""
+
+import json
+
+import pytest
+import typer
+from typer.testing import CliRunner
+
+from elox.cli.ctl import ctl as command
+from elox.client import Exchange
+from elox.gateways.control.context import all_calls
+from tests.support.process import elox
+
+APP = typer.Typer()
+APP.command()(command)
+
+
+@pytest.fixture(scope="module")
+def exchange():
+    with Exchange(control={"token": "sesame"}) as started:
+        yield started
+
+
+@pytest.fixture
+def ctl(exchange):
+    def run(line, status=0, token="sesame"):
+        environment = {"ELOX_URL": exchange.control.url, "ELOX_CONTROL_TOKEN": token}
+        result = CliRunner().invoke(APP, line.split(), env=environment, catch_exceptions=False)
+        assert result.exit_code == status, result.output
+        return result.output
+
+    exchange.reset()
+    return run
+
+
+def test_every_call_is_listed_and_described(ctl):
+    names = [line.split()[0] for line in ctl("").splitlines()]
+    assert names == sorted(call.handler.__name__.replace("_", "-") for call in all_calls())
+    assert all(ctl(f"{name} --describe").startswith(f"elox ctl {name}") for name in names)
+
+
+def test_values_go_to_the_path_the_query_and_the_body_with_their_types(ctl, exchange):
+    quote = json.loads(ctl("set-away AAPL bid=149.10 bid-size=300 ask=null"))
+    assert quote == {"bid": "149.10", "bid_size": 300, "ask": None, "ask_size": 0}
+    ctl("enter-order AAPL buy 300 price=149.50 elo=True token=1/2?")
+    ctl("cancel-order CTRL 1/2? shares=200")
+    assert [(bid["shares"], bid["elo"]) for bid in exchange.book("AAPL")["bids"]] == [(200, True)]
+    assert json.loads(ctl("move-clock advance_ms=1.5"))["now"] == "2017-08-01T10:00:00.001500"
+    assert json.loads(ctl("arm-fault lose_packet line=0 probability=0.5"))["fault"]["probability"] == 0.5
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("bok AAPL", "did you mean book?"),
+        ("book", "symbol is missing"),
+        ("book AAPL MSFT", "'MSFT' came with no name"),
+        ("book NONE", "symbol 'NONE' is not listed"),
+        ("set-away AAPL bids=1", "did you mean bid?"),
+        ("set-away AAPL bid=1 bid=2", "bid is given twice"),
+        ("move-clock advance_ms=soon", "advance_ms"),
+    ],
+)
+def test_a_mistake_is_named(ctl, line, words):
+    assert words in ctl(line, 1)
+
+
+def test_it_needs_the_token(ctl):
+    assert "Authorization" in ctl("reset", 1, token="")
+
+
+def test_with_no_exchange_it_still_lists_the_calls():
+    with Exchange() as exchange:
+        url = exchange.control.url
+    assert "set-away" in elox("ctl", "--url", url).stdout
+    assert "start one with `elox serve`" in elox("ctl", "clock", "--url", url).stderr
