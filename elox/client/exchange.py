@@ -5,10 +5,11 @@ import json
 import os
 import time
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from datetime import datetime
 from datetime import time as TimeOfDay
 from decimal import Decimal
-from typing import Any, Final, Self
+from typing import TYPE_CHECKING, Any, Final, Self
 from urllib.parse import quote
 
 from elox.client.child import Child
@@ -33,6 +34,7 @@ class Exchange:
     def __init__(self, config: str | os.PathLike[str] | None = None, *, demo: bool = False, **tables: Any) -> None:
         self._settings = (None if config is None else os.path.abspath(config), tables, demo)
         self._url = ""
+        self._watch = f"/v1/watch?name={os.urandom(8).hex()}"
         self._token: str = tables["control"].get("token", "") if isinstance(tables.get("control"), dict) else ""
         self._child: Child | None = None
 
@@ -51,7 +53,7 @@ class Exchange:
         self.control = Control(self._child.url if self._child else self._url, self._token)
         try:
             venue = self.control.get("/v1/venue")
-            self.control.call("PUT", "/v1/watch")
+            self.control.call("PUT", self._watch)
             self._reports: list[Report] = []
             self._taken: set[int] = set()
             self._next = 0
@@ -67,6 +69,9 @@ class Exchange:
     def close(self) -> None:
         if self._child is not None:
             self._child.stop()
+        elif hasattr(self, "control"):
+            with suppress(ControlError):
+                self.control.call("DELETE", self._watch)
         self._child = None
         vars(self).pop("control", None)
 
@@ -81,6 +86,13 @@ class Exchange:
     def __repr__(self) -> str:
         return f"<elox exchange {f'at {self.control.url}' if hasattr(self, 'control') else 'not running'}>"
 
+    if not TYPE_CHECKING:  # A type checker would then let any name pass.
+
+        def __getattr__(self, name: str) -> object:
+            if name in ("control", "host", "ports", "feeds"):
+                raise AttributeError("the exchange is not running; use it in a `with` block, or call start()")
+            return object.__getattribute__(self, name)
+
     def address(self, listener: str) -> Address:
         """Of ouch42, ouch50, fix, itch, glimpse, rerequest or control."""
         if listener not in self.ports:
@@ -90,7 +102,7 @@ class Exchange:
     def reset(self) -> None:
         """Go back to the configured start, with no clients and no faults."""
         self.control.post("/v1/reset")
-        self.control.call("PUT", "/v1/watch")
+        self.control.call("PUT", self._watch)
         self._reports, self._taken, self._next = [], set(), 0
 
     # The market.

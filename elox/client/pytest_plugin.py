@@ -47,6 +47,7 @@ def elox_exchange(request: pytest.FixtureRequest, _elox_pool: Pool) -> Exchange:
     try:
         exchange = Exchange.attach(url) if url else _elox_pool.clean(**options)
         if url:
+            request.addfinalizer(exchange.close)
             exchange.reset()
     except ControlError as error:
         raise pytest.fail.Exception(f"elox: {error}", pytrace=False) from None

@@ -77,8 +77,9 @@ def test_it_plays_on_a_running_exchange_again_and_again(tmp_path):
         (BUY + "expect.fill = []", "step 1: expect.fill: unknown key; did you mean 'fills'?"),
         (BUY + 'expect.bids = ["A 100 at 1,5"]', "step 1: expect.bids: 'A 100 at 1,5' came; expected something like"),
         (BUY + 'cancel = "A"', "step 1: it has both buy and cancel"),
+        (BUY.replace('"A"', '"my bid"'), "step 1: name: 'my bid' came"),
         (BUY + BUY, "step 2: an earlier order is named A"),
-        (BUY + '[[steps]]\ncancel = "B"', "step 2: no earlier order is named B"),
+        (BUY + '[[steps]]\ncancel = "B"', "step 2: no earlier order is named 'B'"),
         (BUY + 'at = "01/02/2018"', "step 1: at: '01/02/2018' came"),
         (BUY + 'at = "2018-01-02"', "step 1: at: '2018-01-02' came"),
         (BUY.replace("150.00", "150,00"), "step 1: buy.price"),
@@ -92,6 +93,9 @@ def test_a_mistake_is_named_before_anything_runs(tmp_path, text, words):
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_file_as_people_write_it(tmp_path, encoding):
-    text = BUY.replace('"150.00"', '" $150.10"') + 'at = "9:45"\nexpect.bids = [" A  3,000 @ $150.1 ELO"]'
+    text = (
+        BUY.replace('"150.00"', '" $150.10"').replace("100", '"100"')
+        + 'at = "9:45"\nexpect.bids = [" A  3,000 @ $150.1 ELO"]'
+    )
     (step,) = read_scenario(saved(tmp_path, text.replace("\n", "\r\n"), encoding=encoding)).steps
-    assert (str(step.buy.price), step.expect.bids) == ("150.10", ["A 3000 at 150.10 elo"])
+    assert (step.buy.shares, str(step.buy.price), step.expect.bids) == (100, "150.10", ["A 3000 at 150.10 elo"])

@@ -1,9 +1,12 @@
 """Orders through the control API, and the watch on reports and conversations."""
 
+from random import Random
+
 import pytest
 
 from elox.client import Ouch50Client, TcpFeedClient
 from elox.client.reports import EVENTS
+from elox.engine.terms import Cross, OrderType, Peg, Route, Side, Sweep, TimeInForce
 from elox.gateways.control.reports import KINDS
 from elox.protocols import ouch42, ouch50
 from tests.support.spec import enter, login, soup
@@ -74,6 +77,43 @@ async def test_nothing_is_kept_until_it_is_asked_for(venue):
     await venue.post("/v1/orders", ORDER)
     await venue.call("PUT", "/v1/watch")
     assert await venue.get("/v1/reports") == {"reports": [], "next": 0}
+
+
+async def test_the_watch_lasts_until_its_last_watcher_leaves(venue):
+    for name in "ab":
+        await venue.call("PUT", f"/v1/watch?name={name}")
+    await venue.call("DELETE", "/v1/watch?name=a")
+    await venue.get("/v1/reports")
+    await venue.call("DELETE", "/v1/watch?name=b")
+    await venue.get("/v1/reports", status=409)
+
+
+async def test_any_mix_of_terms_is_accepted_or_rejected(watched):
+    choices = {
+        "side": list(Side),
+        "shares": [0, 50, 300, 999_999_999],
+        "price": [None, "10.99", "11.03", "0.0001", "200000"],
+        "elo": [True],
+        "order_type": list(OrderType),
+        "tif": list(TimeInForce),
+        "peg": list(Peg),
+        "peg_offset": ["0.01", "-0.01", "-200000", "200000"],
+        "display_size": [1, 100, 999_999_999],
+        "discretion_price": ["11.05", "0.0001", "200000"],
+        "min_quantity": [1, 200, 999_999_999],
+        "sweep": list(Sweep),
+        "route": list(Route),
+        "cross": list(Cross),
+        "imbalance_only": [True],
+    }
+    random = Random(1)
+    await watched.away("10.98", "11.04")
+    for _ in range(400):
+        terms = {name: random.choice(choices[name]) for name in ["side", *random.sample(list(choices), 3)]}
+        first = (await watched.post("/v1/orders", ORDER | terms))["reports"][0]
+        assert first["event"] in ("accepted", "rejected")
+    await watched.post("/v1/clock", {"to": "2017-08-02T10:00:00"})
+    assert {"executed", "canceled", "held"} < {each["event"] for each in (await watched.get("/v1/reports"))["reports"]}
 
 
 async def test_an_ouch_conversation_cut_at_every_byte(watched):

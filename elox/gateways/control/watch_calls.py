@@ -15,6 +15,7 @@ from elox.gateways.control.reports import KINDS, PROTOCOL, Report, Reports
 from elox.gateways.control.values import Done, eastern
 
 Way = Literal["in", "out", "note"]
+Name = Annotated[str, Meta(max_length=64)]
 
 _MOST_REPORTS: Final = 100_000
 _MOST_LINES: Final = 2_000
@@ -54,6 +55,7 @@ class _Watch:
     def __init__(self, context: Context) -> None:
         self.reports: deque[Report] = deque(maxlen=_MOST_REPORTS)
         self.count = 0
+        self.watchers: deque[str] = deque(maxlen=1000)
         self.lines: deque[tuple[int, _Talker | str, Way, Wording]] = deque(maxlen=_MOST_LINES)
         self._context = context
         self._reader = Reports()
@@ -62,10 +64,14 @@ class _Watch:
             context.hub.venue.subscribe(kind, self._on_report)
         context.hub.venue.subscribe(events.Started, self._on_started)
 
-    def stop(self) -> None:
-        self._context.hub.tap = None
-        self._talkers.clear()
-        self._forget()
+    def leave(self, name: str) -> None:
+        if name in self.watchers:
+            self.watchers.remove(name)
+        if not (name and self.watchers):
+            self._context.hub.tap = None
+            self.watchers.clear()
+            self._talkers.clear()
+            self._forget()
 
     def tap(self, connection: Connection, way: str, data: bytes) -> None:
         talker = self._talker(connection)
@@ -120,19 +126,25 @@ def _watch(context: Context) -> _Watch:
 
 
 @call("PUT", "/v1/watch")
-def watch(context: Context) -> Done:
-    """Keep the latest reports and messages from now on. A reset forgets them, and the watch goes on."""
+def watch(context: Context, name: Name = "") -> Done:
+    """Keep the latest reports and messages from now on. A reset forgets them, and the watch goes on.
+
+    Several watchers may share it, each under a `name` of its own.
+    """
     if "watch" not in context.kept:
         context.kept["watch"] = _Watch(context)
-    context.hub.tap = context.kept["watch"].tap
+    watched: _Watch = context.kept["watch"]
+    if name not in watched.watchers:
+        watched.watchers.append(name)
+    context.hub.tap = watched.tap
     return Done()
 
 
 @call("DELETE", "/v1/watch")
-def stop_watching(context: Context) -> Done:
-    """Stop keeping reports and messages, and forget them."""
+def stop_watching(context: Context, name: Name = "") -> Done:
+    """End the watch and forget what it kept; with a `name`, only if no other watcher is left."""
     if "watch" in context.kept:
-        context.kept["watch"].stop()
+        context.kept["watch"].leave(name)
     return Done()
 
 

@@ -15,19 +15,21 @@ from elox.server import tables
 from elox.server.errors import ServerError
 from elox.tools.scenario import phrases
 
-Name = Annotated[str, Meta(pattern=r"^[A-Za-z][A-Za-z0-9_-]{0,31}\Z")]
-
 _ACTIONS: Final = ("buy", "sell", "short", "cancel", "replace", "away", "halt", "resume", "attest", "fault")
+_NUMBERS: Final = (
+    *("shares", "count", "display_size", "min_quantity", "bid_size", "ask_size", "after_ms"),
+    *("failures", "lives", "short_lives"),
+)
 _PRICES: Final = ("price", "bid", "ask", "peg_offset", "discretion_price")
 
 
 class Order(OrderTerms, kw_only=True):
-    name: Name = "order"
+    name: str = "order"
     count: Annotated[int, Meta(ge=1, le=10_000)] = 1
 
 
 class Replace(Struct, kw_only=True):
-    name: Name
+    name: str
     shares: Shares
     price: Decimal | None = None
 
@@ -63,7 +65,7 @@ class Step(Struct, kw_only=True):
     buy: Order | None = None
     sell: Order | None = None
     short: Order | None = None
-    cancel: Name | None = None
+    cancel: str | None = None
     replace: Replace | None = None
     away: AwayQuote | None = None
     halt: bool = False
@@ -105,13 +107,15 @@ def read_scenario(path: Path) -> Scenario:
 
 
 def _plain(value: Any, key: str = "") -> Any:
-    """Times may come with or without quotes, and prices as numbers or with a dollar sign."""
+    """Times and numbers may come with or without quotes, and prices with a dollar sign."""
     if isinstance(value, dict):
         return {name: item if name == "venue" else _plain(item, name) for name, item in value.items()}
     if isinstance(value, list):
         return [_plain(item) for item in value]
     if isinstance(value, date | time):
         return value.isoformat()
+    if isinstance(value, str) and key in _NUMBERS and re.fullmatch(r"[0-9]{1,15}", value.strip()):
+        return int(value)
     if isinstance(value, str):
         return value.strip().replace("$", "", key in _PRICES)
     return value
@@ -137,12 +141,15 @@ def _check(step: Step, names: list[str]) -> None:
         if step.after_ms is not None:
             raise ValueError("it has both at and after_ms; expected one")
     if order := step.buy or step.sell or step.short:
+        if not re.fullmatch(r"[A-Za-z0-9_-]{1,32}", order.name):
+            raise ValueError(f"name: {order.name!a} came; expected up to 32 of A-Z, a-z, 0-9, - and _")
         if order.name in names and order.name != "order":
             raise ValueError(f"an earlier order is named {order.name}; give this one another name")
         names.append(order.name)
-    changed = step.cancel or (step.replace and step.replace.name)
-    if changed and changed not in names:
-        raise ValueError(f"no earlier order is named {changed}; {tables.suggestion(changed, names or ['none'])}")
+    changed = step.cancel if step.replace is None else step.replace.name
+    if changed is not None and changed not in names:
+        advice = f"; {tables.suggestion(changed, names)}" if names else ""
+        raise ValueError(f"no earlier order is named {changed!a}{advice}")
     for kind in phrases.FORMS:
         written = getattr(step.expect, kind)
         if written is not None:

@@ -37,7 +37,7 @@ class _Player:
         self._exchange = exchange
         self._control = exchange.control
         # Unlike those of an earlier run on the same exchange.
-        self._serials = (f"{number}" for number in count(secrets.randbelow(10**6) * 10**6))
+        self._serials = count(secrets.randbelow(10**6) * 10**6)
         self._orders: dict[str, list[str]] = {}  # The control API's path to each order of a name.
         self._seen = len(exchange.reports(port=None))
 
