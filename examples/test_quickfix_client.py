@@ -1,7 +1,7 @@
 """A QuickFIX client under the fixture. It needs `pip install quickfix-py`. Run it with pytest."""
 
 import queue
-import sys
+from pathlib import Path
 
 import pytest
 import quickfix
@@ -17,8 +17,9 @@ SocketConnectPort={port}
 HeartBtInt=30
 StartTime=00:00:00
 EndTime=00:00:00
-DataDictionary={prefix}/share/quickfix/FIX42.xml
+DataDictionary={dictionary}
 """
+DICTIONARY = Path(quickfix.__file__).parents[3] / "share/quickfix/FIX42.xml"  # The stock one.
 SESSION = quickfix.SessionID("FIX.4.2", "CLIENT", "INET")
 
 
@@ -50,7 +51,7 @@ class Buyer(quickfix.Application):
 @pytest.fixture
 def buyer(elox_exchange, tmp_path):
     host, port = elox_exchange.address("fix")
-    (tmp_path / "client.cfg").write_text(SETTINGS.format(host=host, port=port, prefix=sys.prefix))
+    (tmp_path / "client.cfg").write_text(SETTINGS.format(host=host, port=port, dictionary=DICTIONARY))
     client, store = Buyer(), quickfix.MemoryStoreFactory()
     settings = quickfix.SessionSettings(str(tmp_path / "client.cfg"))
     initiator = quickfix.SocketInitiator(client, store, settings)
