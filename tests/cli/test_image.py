@@ -73,9 +73,7 @@ def test_the_examples_run_from_the_installed_copy(image):
     assert "holds the order once" in run(["python", "ouch_reconnect.py"], **options)
     assert "is missing" in run(["python", "feed_gap.py"], **options)
     assert "executed buy 100 AAPL at 150.03" in run(["python", "melo_hold.py"], **options)
-    assert "1 passed" in run(
-        ["python", "-m", "pytest", "-pno:elox", "-pelox.client.pytest_plugin", "test_quickfix_client.py"], **options
-    )
+    assert "1 passed" in run(["python", "-m", "pytest", "test_quickfix_client.py"], **options)
 
 
 def test_ports_are_published_on_loopback_alone_and_a_second_copy_takes_others():
