@@ -8,7 +8,6 @@ from typer.testing import CliRunner
 
 from elox.cli.ctl import ctl as command
 from elox.client import Exchange
-from elox.gateways.control.context import all_calls
 from tests.support.process import elox
 
 APP = typer.Typer()
@@ -33,9 +32,10 @@ def ctl(exchange):
     return run
 
 
-def test_every_call_is_listed_and_described(ctl):
+def test_every_call_is_listed_and_described(ctl, exchange):
+    paths = exchange.control.get("/openapi.json")["paths"].values()
     names = [line.split()[0] for line in ctl("").splitlines()]
-    assert names == sorted(call.handler.__name__.replace("_", "-") for call in all_calls())
+    assert names == sorted(call["operationId"].replace("_", "-") for path in paths for call in path.values())
     assert all(ctl(f"{name} --describe").startswith(f"elox ctl {name}") for name in names)
 
 

@@ -45,7 +45,9 @@ async def test_it_is_valid_openapi(described):
 
 async def test_it_has_every_call_once_with_a_summary(described):
     summaries = {each["operationId"]: each["summary"] for _, _, each in operations(described)}
-    assert sorted(summaries) == sorted(call.handler.__name__ for call in all_calls())
+    assert sorted(summaries) == sorted(
+        call.handler.__name__ for call in all_calls() if "dashboard" not in call.handler.__name__
+    )
     assert all(summaries.values())
 
 

@@ -24,7 +24,8 @@ def openapi(context: Context) -> dict[str, Any]:
 
 @cache
 def description() -> dict[str, Any]:
-    calls = all_calls()
+    # The dashboard's page and what it fetches for itself may change in any release.
+    calls = [each for each in all_calls() if each.path != "/" and not each.path.startswith("/dashboard")]
     wanted = [(each, name, kind) for each in calls for name, kind in each.types.items() if not _is_raw(kind)]
     (error, *schemas), components = msgspec.json.schema_components(
         [Error, *(kind for _, _, kind in wanted)], ref_template="#/components/schemas/{name}"
