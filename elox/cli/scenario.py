@@ -11,7 +11,7 @@ import typer
 from elox.cli.common import printable
 
 if TYPE_CHECKING:
-    from elox.client.exchange import Pool
+    from elox.client.pool import Pool
 
 _DIFFERS, _BROKEN = 1, 2
 
@@ -23,7 +23,7 @@ def scenario(
     ] = None,
 ) -> None:
     """Run scenario files. The exit status is 1 if a result differs, and 2 if a file cannot be run."""
-    from elox.client.exchange import Pool
+    from elox.client.pool import Pool
 
     paths = [path for given in files for path in (sorted(given.glob("*.toml")) if given.is_dir() else []) or [given]]
     with closing(Pool()) as pool:

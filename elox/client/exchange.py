@@ -1,7 +1,6 @@
 """An exchange for a test to command: started for it, or already running."""
 
 import asyncio
-import json
 import os
 import time
 from collections.abc import Iterable, Iterator
@@ -287,35 +286,6 @@ class Exchange:
         if blocking and _in_event_loop():
             lines.append("This wait blocked the event loop. If the client runs in it, await the wait's _async form.")
         return "\n".join(lines)
-
-
-class Pool:
-    """Exchanges that are kept between uses, since a reset is much quicker than a start."""
-
-    _MOST: Final = 4
-
-    def __init__(self) -> None:
-        self._kept: dict[str, Exchange] = {}
-
-    def clean(self, config: str | os.PathLike[str] | None = None, **options: Any) -> Exchange:
-        written = None if config is None or not os.path.exists(config) else os.stat(config).st_mtime_ns
-        key = json.dumps([config, written, options], default=str, sort_keys=True)
-        exchange = self._kept.pop(key, None) or Exchange(config, **options)
-        try:
-            exchange.reset() if hasattr(exchange, "control") else exchange.start()
-        except ControlError:
-            if not hasattr(exchange, "control"):
-                raise
-            exchange.close()  # It has died, which must not fail every later test.
-            exchange.start()
-        self._kept[key] = exchange
-        if len(self._kept) > self._MOST:
-            self._kept.pop(next(iter(self._kept))).close()
-        return exchange
-
-    def close(self) -> None:
-        while self._kept:
-            self._kept.popitem()[1].close()
 
 
 def _path(order: Report) -> str:

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 import pytest
 
 if TYPE_CHECKING:
-    from elox.client.exchange import Exchange, Pool
+    from elox.client.exchange import Exchange
+    from elox.client.pool import Pool
 
 _EXCHANGE: pytest.StashKey[Exchange] = pytest.StashKey()
 
@@ -28,7 +29,7 @@ def pytest_configure(config: pytest.Config) -> None:
 
 @pytest.fixture(scope="session")
 def _elox_pool() -> Iterator[Pool]:
-    from elox.client.exchange import Pool
+    from elox.client.pool import Pool
 
     pool = Pool()
     yield pool

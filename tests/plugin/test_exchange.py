@@ -9,7 +9,7 @@ from decimal import Decimal
 import pytest
 
 from elox.client import ControlError, Exchange, FixClient, OuchClient
-from elox.client.exchange import Pool
+from elox.client.pool import Pool
 from tests.support import needs
 from tests.support.spec import enter, login
 
