@@ -37,7 +37,7 @@ def _elox_pool() -> Iterator[Pool]:
 
 
 @pytest.fixture
-def elox_exchange(request: pytest.FixtureRequest, _elox_pool: Pool) -> Exchange:
+def elox_exchange(request: pytest.FixtureRequest, _elox_pool: Pool) -> Iterator[Exchange]:
     """A clean, running exchange on free loopback ports, with a manual clock and a unicast feed."""
     from elox.client.control import ControlError
     from elox.client.exchange import Exchange
@@ -48,12 +48,13 @@ def elox_exchange(request: pytest.FixtureRequest, _elox_pool: Pool) -> Exchange:
     try:
         exchange = Exchange.attach(url) if url else _elox_pool.clean(**options)
         if url:
-            request.addfinalizer(exchange.close)
             exchange.reset()
     except ControlError as error:
         raise pytest.fail.Exception(f"elox: {error}", pytrace=False) from None
     request.node.stash[_EXCHANGE] = exchange
-    return exchange
+    yield exchange
+    if url:
+        exchange.close()
 
 
 def _options(request: pytest.FixtureRequest) -> dict[str, Any]:

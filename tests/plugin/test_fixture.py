@@ -11,7 +11,7 @@ import pytest
 from elox.client import Exchange
 from tests.support import needs
 
-# Loaded by name, and without the other installed plugins, which are slow to start. test_image.py covers the entry point.
+# Without the other installed plugins, which are slow to start. test_image.py covers the entry point.
 PYTEST = [sys.executable, "-m", "pytest", "-p", "elox.client.pytest_plugin", "-p", "no:cacheprovider", "-q"]
 ENVIRONMENT = os.environ | {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1", "PYTHONPATH": str(needs.ROOT)}
 
