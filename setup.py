@@ -13,9 +13,23 @@ from pathlib import Path
 from setuptools import setup
 from setuptools.command.build_ext import build_ext
 
-# These define structs or enums, which mypyc cannot improve.
-ENGINE_DATA = {"__init__", "calendar", "commands", "events", "reasons", "records", "saved", "settings", "terms"}
-COMPILED = [str(path) for path in sorted(Path("elox/engine").rglob("*.py")) if path.stem not in ENGINE_DATA]
+# mypyc cannot compile msgspec structs, so the modules that define them are left out, with those that are seldom run.
+ENGINE_DATA = {"calendar", "commands", "events", "reasons", "records", "saved", "settings", "terms"}
+ENGINE_SELDOM = {"__init__", "attributes", "retelling", "halts", "review", "symbols"}
+EDGES = """
+    protocols/binaryfile protocols/fields protocols/mold protocols/prices protocols/soup
+    protocols/fix/framing protocols/fix/session protocols/fix/times protocols/fix/validation
+    gateways/connection gateways/history gateways/hub gateways/names gateways/soup gateways/stats gateways/stream
+    gateways/feed/encoder gateways/feed/publisher
+    gateways/ouch/account gateways/ouch/account42 gateways/ouch/account50
+    gateways/fix/gateway gateways/fix/memo gateways/fix/orders gateways/fix/port gateways/fix/reporter
+    gateways/fix/reports gateways/fix/requests gateways/fix/store gateways/fix/terms
+    server/sequencer
+"""
+COMPILED = [
+    *(str(path) for path in sorted(Path("elox/engine").rglob("*.py")) if path.stem not in ENGINE_DATA | ENGINE_SELDOM),
+    *(f"elox/{name}.py" for name in EDGES.split()),
+]
 REQUIRED = os.environ.get("ELOX_COMPILE") == "1"
 
 

@@ -14,6 +14,7 @@ from elox.engine.engine import Engine
 from elox.engine.events import ShownExecuted
 from elox.engine.settings import MemberSpec, PortSpec, Rules, SymbolSpec, VenueSpec
 from elox.engine.terms import Customer, Instructions, Side, TimeInForce
+from elox.server import collector
 
 PORT = PortSpec(protocol="fix", user="LOAD", member="LOAD")
 OPEN = to_time(datetime(2017, 8, 1, 10))
@@ -41,9 +42,8 @@ def named(steps: list[Step]) -> list[Named]:
 
 @contextmanager
 def settled() -> Iterator[None]:
-    """What exists already is the benchmark's own, so the collector is spared it."""
-    gc.collect()
-    gc.freeze()
+    """The collector is set as `elox serve` sets it, for every contender."""
+    collector.tame()
     yield
     gc.unfreeze()
 

@@ -8,6 +8,7 @@ import os
 import resource
 import signal
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -58,6 +59,7 @@ def _allow_files(count: int) -> None:
 
 
 async def _serve(config: Config, data_dir: Path | None, ready_file: Path | None, demo: bool) -> None:
+    from elox.server import collector
     from elox.server.errors import ServerError
     from elox.server.exchange import Exchange
     from elox.server.files import write_atomically
@@ -70,6 +72,8 @@ async def _serve(config: Config, data_dir: Path | None, ready_file: Path | None,
             tasks.create_task(_run_demo(exchange))
             await asyncio.sleep(0)  # So that the book is there when the ready file is.
         if exchange.failure is None:
+            collector.tame()
+            tasks.create_task(_collect_garbage(exchange))
             typer.echo(_how_to_connect(exchange, demo))
             try:
                 if ready_file is not None:
@@ -84,6 +88,15 @@ async def _serve(config: Config, data_dir: Path | None, ready_file: Path | None,
         raise ServerError(f"stopped: the journal in {where} cannot be written: {exchange.failure.strerror}")
     if exchange.failure is not None:
         raise exchange.failure
+
+
+async def _collect_garbage(exchange: Exchange) -> None:
+    from elox.server import collector
+
+    while not exchange.stopping.is_set():
+        with suppress(TimeoutError):
+            await asyncio.wait_for(exchange.stopping.wait(), 60)
+        collector.collect_if_cheap(exchange.core.sequencer.engine.market)
 
 
 async def _run_demo(exchange: Exchange) -> None:

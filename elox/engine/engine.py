@@ -31,11 +31,11 @@ class Engine:
             _fire_deadlines(market, now)
         if now > market.now:
             market.now = now
-        if isinstance(command, EnterOrder):
+        if type(command) is EnterOrder:
             entry.enter(market, command)
-        elif isinstance(command, CancelOrder):
+        elif type(command) is CancelOrder:
             changes.cancel(market, command)
-        elif isinstance(command, SetAwayQuote):
+        elif type(command) is SetAwayQuote:
             venue.set_away_quote(market, command)
         elif isinstance(command, commands.Start):
             market = self.market = Market()

@@ -16,7 +16,9 @@ _LINGER_SECONDS: Final = 2.0
 _TURN_BYTES: Final = 32 * 1024
 
 
-class Connection(asyncio.Protocol):
+class Connection:
+    """An asyncio protocol. It does not inherit from one, so that it can be compiled."""
+
     def __init__(self, hub: Hub, protocol: str, login_seconds: float) -> None:
         self.hub = hub
         self.protocol = protocol

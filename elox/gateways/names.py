@@ -1,18 +1,11 @@
 """The tokens or ClOrdIDs that a port has used, for duplicate detection."""
 
-from msgspec import Struct, msgpack
+from msgspec import msgpack
 
+from elox.gateways.saved import Run
 from elox.gateways.stream import Archive
 
 RUN_NAMES = 2048
-
-
-class Run(Struct, array_like=True, gc=False):
-    """Archived names. The bounds are in counting order: by length, then by text."""
-
-    lowest: tuple[int, str]
-    highest: tuple[int, str]
-    place: int
 
 
 class UsedNames:

@@ -2,9 +2,8 @@
 
 import struct
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import Final
-
-from msgspec import Struct
 
 from elox.protocols.layout import ProtocolError, pad, unpad
 
@@ -14,14 +13,16 @@ MAX_PACKET: Final = 1472  # What an Ethernet frame holds.
 HEARTBEAT_SECONDS: Final = 1.0
 
 
-class Packet(Struct, frozen=True):
+@dataclass(frozen=True)
+class Packet:
     session: str
     sequence: int
     messages: list[bytes]
     end_of_session: bool = False
 
 
-class Request(Struct, frozen=True):
+@dataclass(frozen=True)
+class Request:
     session: str
     sequence: int
     count: int

@@ -1,8 +1,7 @@
 """SoupBinTCP 3.00: framing and the session packets. Payloads pass through unread."""
 
+from dataclasses import dataclass
 from typing import Final
-
-from msgspec import Struct
 
 from elox.protocols.layout import ProtocolError, pad
 
@@ -55,7 +54,8 @@ class Framer:
         return packets
 
 
-class LoginRequest(Struct, frozen=True):
+@dataclass(frozen=True)
+class LoginRequest:
     username: str
     password: str
     session: str = ""
@@ -73,7 +73,8 @@ class LoginRequest(Struct, frozen=True):
         return cls(_text(payload[:6]), _text(payload[6:16]), _text(payload[16:26]), _number(payload[26:46]))
 
 
-class LoginAccepted(Struct, frozen=True):
+@dataclass(frozen=True)
+class LoginAccepted:
     session: str
     sequence: int
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from contextlib import AsyncExitStack
 from functools import partial
 from pathlib import Path
-from typing import Final, Self
+from typing import Final, Self, cast
 
 from elox.gateways.control.api import ControlServer
 from elox.gateways.control.context import Context
@@ -97,7 +97,9 @@ class Exchange:
                 self._cleanup.push_async_callback(control.close)
                 await control.start(bound.dup())
             else:
-                listener = await loop.create_server(partial(core.connection, name), sock=bound.dup(), backlog=1024)
+                listener = await loop.create_server(
+                    cast(Callable[[], asyncio.Protocol], partial(core.connection, name)), sock=bound.dup(), backlog=1024
+                )
                 self._cleanup.callback(listener.close)
             bound.close()
 

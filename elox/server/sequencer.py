@@ -5,11 +5,10 @@ batch is recorded in one write and only then released.
 """
 
 import asyncio
-from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from time import perf_counter_ns
-from typing import Any
+from typing import Any, cast, get_args
 
 from elox.engine.commands import AnyCommand, PassTime, Start
 from elox.engine.engine import Engine
@@ -18,11 +17,19 @@ from elox.engine.reasons import CommandError
 from elox.engine.units import NEVER
 from elox.gateways.stats import Stats
 from elox.gateways.stream import Stream
-from elox.gateways.venue import E
+from elox.gateways.venue import E, Entry
 from elox.server.clock import MarketClock
 from elox.server.quotes import QuotePlayer
 from elox.server.records import Batch, Sent
 from elox.server.store import Store
+
+
+class _Route:
+    """Who is told of one kind of event."""
+
+    def __init__(self, kind: type) -> None:
+        self.is_report = issubclass(kind, Report)  # Its port's handlers come first.
+        self.subscribers: list[Callable[[Any], None]] = []
 
 
 class Sequencer:
@@ -41,8 +48,8 @@ class Sequencer:
         self._stopped = False
         self._loop = asyncio.get_running_loop()
         self._ports: dict[str, list[Callable[[Any], None]]] = {}
-        self._subscribers: defaultdict[type, list[Callable[[Any], None]]] = defaultdict(list)
-        self._subscribers[Started].append(lambda _: self._ports.clear())
+        self._routes: dict[type, _Route] = {kind: _Route(kind) for kind in get_args(AnyEvent)}
+        self._routes[Started].subscribers.append(lambda _: self._ports.clear())
         self._timer: asyncio.TimerHandle | None = None
         self._timer_deadline = NEVER
         # The batch under way.
@@ -50,7 +57,9 @@ class Sequencer:
         self._now = 0
         self._began_ns = 0
         self._commands = 0
-        self._batch = Batch([], [], {}, [])
+        self._entries: list[Entry] = []
+        self._changed_counters: dict[str, int] = {}
+        self._dropped_streams: list[str] = []
         self._dirty: list[Stream] = []
         self._callbacks: list[Callable[[], None]] = []
 
@@ -81,7 +90,7 @@ class Sequencer:
             self._begin()
 
     def subscribe(self, kind: type[E], handler: Callable[[E], None]) -> None:
-        self._subscribers[kind].append(handler)
+        self._routes[kind].subscribers.append(handler)
 
     def attach(self, port: str, handler: Callable[[Any], None]) -> None:
         self._ports.setdefault(port, []).append(handler)
@@ -93,13 +102,13 @@ class Sequencer:
 
     def drop_stream(self, name: str) -> None:
         if self.streams.pop(name, None) is not None and name:
-            self._batch.dropped_streams.append(name)
+            self._dropped_streams.append(name)
 
     def counter(self, name: str) -> int:
         return self.counters.get(name, 0)
 
     def set_counter(self, name: str, value: int) -> None:
-        self.counters[name] = self._batch.counters[name] = value
+        self.counters[name] = self._changed_counters[name] = value
         if not self._open:
             self._begin()
 
@@ -159,8 +168,7 @@ class Sequencer:
         yield self._dispatch
         for stream in self._dirty:
             stream.pending = []
-        self._dirty.clear()
-        self._batch = Batch([], [], {}, [])
+        self._take_batch([])
         self.recovering = self._open = False
 
     def stop(self) -> None:
@@ -187,29 +195,36 @@ class Sequencer:
 
     def _apply(self, command: AnyCommand, time: int) -> list[AnyEvent]:
         events = self.engine.apply(command, time)
-        self._batch.entries.append((time, command, events))
+        self._entries.append((time, command, events))
         self._dispatch(events)
         return events
 
     def _dispatch(self, events: list[AnyEvent]) -> None:
         for event in events:
-            if isinstance(event, Report):
-                for handler in self._ports.get(event.port, ()):
-                    handler(event)
-            for subscriber in self._subscribers[type(event)]:
+            route = self._routes[type(event)]
+            if route.is_report:
+                handlers = self._ports.get(cast(Report, event).port)
+                if handlers is not None:
+                    for handler in handlers:
+                        handler(event)
+            for subscriber in route.subscribers:
                 subscriber(event)
 
+    def _take_batch(self, sent: list[Sent]) -> Batch:
+        batch = Batch(self._entries, sent, self._changed_counters, self._dropped_streams)
+        self._entries, self._changed_counters, self._dropped_streams = [], {}, []
+        self._dirty.clear()
+        return batch
+
     def _record(self) -> None:
-        batch = self._batch
-        if self._stopped or not (batch.entries or self._dirty or batch.counters):
+        if self._stopped or not (self._entries or self._dirty or self._changed_counters):
             return
         dirty = self._dirty.copy()
-        self._dirty.clear()
-        self._batch = Batch([], [], {}, [])
-        batch.sent = [Sent(stream.name, len(stream.pending), b"".join(stream.pending)) for stream in dirty]
+        batch = self._take_batch([Sent(stream.name, len(stream.pending), b"".join(stream.pending)) for stream in dirty])
         self._store.append(batch)
         self._commands += len(batch.entries)
-        for stream, sent in zip(dirty, batch.sent, strict=True):
+        for index, stream in enumerate(dirty):
+            sent = batch.sent[index]
             first, frames = stream.recorded + 1, stream.pending
             stream.pending = []
             stream.record(sent.count, sent.frames)

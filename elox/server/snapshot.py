@@ -8,10 +8,10 @@ from msgspec import Struct, msgpack
 
 from elox.engine import events, state
 from elox.engine.saved import SavedMarket
-from elox.gateways.fix.orders import FixOrder
-from elox.gateways.names import Run, UsedNames
+from elox.gateways.names import UsedNames
 from elox.gateways.ouch.account42 import Ouch42Account
 from elox.gateways.ouch.account50 import Ouch50Account
+from elox.gateways.saved import FixOrder, Run
 
 if TYPE_CHECKING:
     from elox.server.core import Core

@@ -2,6 +2,7 @@
 
 import struct
 from collections.abc import Callable
+from functools import partial
 from typing import Final
 
 from elox.engine import events
@@ -10,6 +11,7 @@ from elox.engine.events import SystemEventCode, TradingState
 from elox.engine.terms import Cross
 from elox.gateways.venue import Venue
 from elox.protocols import binaryfile, itch
+from elox.protocols.fields import padded
 
 _SYSTEM_EVENTS: Final = {
     SystemEventCode.START_OF_MESSAGES: "O",
@@ -28,16 +30,16 @@ _STATES: Final = {
 _CROSSES: Final = {Cross.OPENING: "O", Cross.CLOSING: "C", Cross.HALT: "H"}
 
 
-def _packer(type_byte: bytes) -> tuple[Callable[..., bytes], bytes]:
+def _packer(type_byte: bytes) -> Callable[..., bytes]:
     """Packs a message behind its length. With a tracking number of 0, that and the timestamp are one 64-bit field."""
     layout = itch.CODEC.layout(type_byte)
-    return struct.Struct(">3s" + layout.codes.replace("H6s", "Q", 1)).pack, layout.size.to_bytes(2) + type_byte
+    return partial(struct.Struct(">3s" + layout.codes.replace("H6s", "Q", 1)).pack, layout.size.to_bytes(2) + type_byte)
 
 
-_ADD, _ADD_HEAD = _packer(b"A")
-_ADD_ATTRIBUTED, _ADD_ATTRIBUTED_HEAD = _packer(b"F")
-_EXECUTED, _EXECUTED_HEAD = _packer(b"E")
-_DELETE, _DELETE_HEAD = _packer(b"D")
+_ADD: Final = _packer(b"A")
+_ADD_ATTRIBUTED: Final = _packer(b"F")
+_EXECUTED: Final = _packer(b"E")
+_DELETE: Final = _packer(b"D")
 
 
 class ItchEncoder:
@@ -50,7 +52,7 @@ class ItchEncoder:
         self._venue = venue
         self._since_midnight = SinceMidnight()
         venue.subscribe(events.SessionStarted, lambda event: self.open_session(event.session))
-        venue.subscribe(events.Shown, lambda event: self.stream.append(self.add_order(event)))
+        venue.subscribe(events.Shown, self._on_shown)
         venue.subscribe(events.ShownExecuted, self._on_executed)
         venue.subscribe(events.ShownDeleted, self._on_deleted)
         for kind in (
@@ -81,26 +83,27 @@ class ItchEncoder:
         locate = self.locates[event.symbol]
         time = self._since_midnight.of(event.time)
         side = b"B" if event.is_buy else b"S"
-        stock = event.symbol.ljust(8).encode()
+        stock = padded(event.symbol, 8)
         # One field for two facts. ELO wins, since a reader needs it to rebuild the queue.
         attribution = itch.ELO_ATTRIBUTION if event.elo else event.attribution
         if not attribution:
-            return _ADD(_ADD_HEAD, locate, time, event.order_ref, side, event.shares, stock, event.price)
-        mpid = attribution.ljust(4).encode()
-        return _ADD_ATTRIBUTED(
-            _ADD_ATTRIBUTED_HEAD, locate, time, event.order_ref, side, event.shares, stock, event.price, mpid
-        )
+            return _ADD(locate, time, event.order_ref, side, event.shares, stock, event.price)
+        mpid = padded(attribution, 4)
+        return _ADD_ATTRIBUTED(locate, time, event.order_ref, side, event.shares, stock, event.price, mpid)
+
+    def _on_shown(self, event: events.Shown) -> None:
+        self.stream.append(self.add_order(event))
 
     def _on_executed(self, event: events.ShownExecuted) -> None:
         if event.at_shown_price and event.printable:
             locate, time = self.locates[event.symbol], self._since_midnight.of(event.time)
-            self.stream.append(_EXECUTED(_EXECUTED_HEAD, locate, time, event.order_ref, event.shares, event.match))
+            self.stream.append(_EXECUTED(locate, time, event.order_ref, event.shares, event.match))
         else:
             self._on_other(event)
 
     def _on_deleted(self, event: events.ShownDeleted) -> None:
         locate, time = self.locates[event.symbol], self._since_midnight.of(event.time)
-        self.stream.append(_DELETE(_DELETE_HEAD, locate, time, event.order_ref))
+        self.stream.append(_DELETE(locate, time, event.order_ref))
 
     def _on_other(self, event: events.Event) -> None:
         if isinstance(event, events.Listed):

@@ -1,27 +1,12 @@
 """What FIX reports need to know of a port's orders, live and finished."""
 
-from msgspec import Struct, msgpack
+from msgspec import msgpack
 from msgspec.structs import replace
 
 from elox.gateways.names import UsedNames
+from elox.gateways.saved import FixOrder
 from elox.gateways.venue import Venue
 from elox.protocols import binaryfile
-
-
-class FixOrder(Struct, array_like=True, gc=False):
-    order_id: int  # The same through every replace.
-    cl_ord_id: str
-    symbol: str
-    side: str
-    quantity: int
-    limit: int | None
-    memo: bytes  # The account and the instruction tags.
-    open: int
-    status: str = "0"
-    filled: int = 0
-    notional: int = 0
-    replaced_by: str = ""
-
 
 _decode = msgpack.Decoder(FixOrder).decode
 

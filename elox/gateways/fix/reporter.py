@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Final
 from elox.engine import events
 from elox.engine.reasons import CancelReason, Refusal, RejectReason
 from elox.engine.settings import PortSpec
-from elox.gateways.fix.orders import FixOrder, FixOrders
+from elox.gateways.fix.orders import FixOrders
 from elox.gateways.fix.reports import Details
 from elox.gateways.fix.terms import SIDES
+from elox.gateways.saved import FixOrder
 from elox.gateways.venue import Venue
 
 if TYPE_CHECKING:
@@ -41,7 +42,7 @@ class Reporter:
         return f"E{number}"
 
     def report(self, event: events.Report) -> None:
-        if isinstance(event, events.Accepted):
+        if type(event) is events.Accepted:
             side = _SIDE_CODES[event.side]
             order = FixOrder(
                 event.order_ref,
@@ -57,9 +58,9 @@ class Reporter:
             self._send(order, "0", Details(self.exec_id(), event.time))
         elif self._owner is None and self.orders.find(getattr(event, "previous_token", event.token)) is None:
             return  # It was entered before its member had a drop copy.
-        elif isinstance(event, events.Executed):
+        elif type(event) is events.Executed:
             self._on_executed(event)
-        elif isinstance(event, events.Canceled):
+        elif type(event) is events.Canceled:
             self._on_canceled(event)
         elif isinstance(event, events.Replaced):
             self._on_replaced(event)

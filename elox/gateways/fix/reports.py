@@ -3,14 +3,12 @@
 from functools import lru_cache
 from typing import Final
 
-from msgspec import Struct
-
 from elox.engine.reasons import CancelReason, Liquidity, Refusal, RejectReason
 from elox.engine.units import DOLLAR, MILLISECOND
 from elox.gateways import letters
 from elox.gateways.fix import memo
-from elox.gateways.fix.orders import FixOrder
 from elox.gateways.refusals import describe
+from elox.gateways.saved import FixOrder
 from elox.protocols.fix.dictionary import FIX42, Dialect, standard
 from elox.protocols.fix.framing import join
 from elox.protocols.fix.times import format_time
@@ -61,20 +59,35 @@ _LAST_LIQUIDITY: Final = {
 _price: Final = lru_cache(maxsize=4096)(format_price)
 
 
-class Details(Struct, gc=False):
+class Details:
     """What one execution report says, besides where its order stands."""
 
-    exec_id: str
-    time: int
-    request: str = ""  # The cancel that it answers.
-    previous: str = ""
-    shares: int = 0
-    price: int = 0
-    liquidity: Liquidity | None = None
-    reason: CancelReason | None = None
-    detail: str = ""
-    breaks: str = ""
-    status_request: str = ""
+    def __init__(
+        self,
+        exec_id: str,
+        time: int,
+        *,
+        request: str = "",
+        previous: str = "",
+        shares: int = 0,
+        price: int = 0,
+        liquidity: Liquidity | None = None,
+        reason: CancelReason | None = None,
+        detail: str = "",
+        breaks: str = "",
+        status_request: str = "",
+    ) -> None:
+        self.exec_id = exec_id
+        self.time = time
+        self.request = request  # The cancel that it answers.
+        self.previous = previous
+        self.shares = shares
+        self.price = price
+        self.liquidity = liquidity
+        self.reason = reason
+        self.detail = detail
+        self.breaks = breaks
+        self.status_request = status_request
 
 
 class Reports:
@@ -117,7 +130,8 @@ class Reports:
         previous = order.cl_ord_id if request else details.previous
         previous = f"41={previous}\x01" if previous else ""
         limit = "" if order.limit is None else f"44={_price(order.limit)}\x01"
-        text = "" if details.reason is None else join([(58, self._cancel_text(details.reason, details.detail))])
+        text = "" if details.reason is None else self._cancel_text(details.reason, details.detail)
+        text = f"58={text}\x01" if text else ""
         return (
             f"{account}6={_average(order)}\x0111={request or order.cl_ord_id}\x0114={order.filled}\x01"
             f"17={details.exec_id}\x01{transaction}{last}37={order.order_id}\x0138={order.quantity}\x0139={status}\x01{ord_type}"

@@ -4,6 +4,8 @@ import struct
 from typing import Final
 
 from elox.engine import commands, events
+from elox.engine.commands import CancelOrder, EnterOrder
+from elox.engine.events import Accepted, Canceled, Executed
 from elox.engine.reasons import RejectReason
 from elox.engine.settings import PortSpec
 from elox.gateways import letters
@@ -13,14 +15,15 @@ from elox.gateways.ouch import terms42
 from elox.gateways.ouch.account import SIDES, OuchAccount, check_market_price
 from elox.gateways.refusals import UntranslatableError, look_up
 from elox.protocols import ouch42
+from elox.protocols.fields import is_printable, number_at, padded, text_at
 
 # The busiest messages are packed straight into their Soup packets, by the codec's own layouts.
 _ACCEPTED: Final = struct.Struct(">4s" + ouch42.OUTBOUND.layout(b"A").codes).pack
 _CANCELED: Final = struct.Struct(">4s" + ouch42.OUTBOUND.layout(b"C").codes).pack
 _EXECUTED: Final = struct.Struct(">4s" + ouch42.OUTBOUND.layout(b"E").codes).pack
-_ENTER: Final = struct.Struct(">2x14scI8sI").unpack_from
-_CANCEL: Final = struct.Struct(">2x14sI").unpack
+_MARKET_PRICE: Final[int] = ouch42.MARKET_PRICE
 
+_SIDES: Final = {ord(letter): side for letter, side in SIDES.items()}
 _SIDE_LETTERS: Final = {side: letter for letter, side in SIDES.items()}
 _SIDE_BYTES: Final = {side: letter.encode() for letter, side in SIDES.items()}
 _CANCEL_BYTES: Final = {reason: letter.encode() for reason, letter in letters.CANCEL.items()}
@@ -41,29 +44,31 @@ class Ouch42Account(OuchAccount):
         if size in (49, 48) and packet[1] == 0x4F:  # O. The customer type is optional.
             self._enter(packet)
         elif size == 19 and packet[1] == 0x58:  # X
-            token, shares = _CANCEL(packet)
-            self.venue.submit(commands.CancelOrder(self.name, token.decode("latin-1").rstrip(" "), shares))
+            self.venue.submit(CancelOrder(self.name, text_at(packet, 2, 14), number_at(packet, 16)))
         else:
             self._receive_other(ouch42.INBOUND.decode(packet[1:]))
 
     def _enter(self, packet: bytes) -> None:
-        raw_token, raw_side, shares, stock, price = _ENTER(packet)
-        token: str = raw_token.decode("latin-1").rstrip(" ")
+        """The offsets are one more than the message's own, for Soup's type byte."""
+        token = text_at(packet, 2, 14)
         if self.used.get(token) is not None:
             self.ignored(f"Enter Order repeats token {token!a}")
             return
-        symbol: str = stock.decode("latin-1").rstrip(" ")
+        shares, symbol, price = number_at(packet, 17), text_at(packet, 21, 8), number_at(packet, 29)
         try:
             _check_token(token)
-            side = look_up(SIDES, raw_side.decode("latin-1"), "side", RejectReason.SIDE)
+            side = _SIDES.get(packet[16]) or look_up(SIDES, chr(packet[16]), "side", RejectReason.SIDE)
             instructions = terms42.entered(packet[33:])
-            if price == ouch42.MARKET_PRICE:
+            if price == _MARKET_PRICE:
                 check_market_price(instructions)
-                price = None
         except UntranslatableError as error:
             self.venue.submit(commands.RefuseOrder(self.name, token, symbol, error.refusal))
         else:
-            self.hub.enter(commands.EnterOrder(self.name, token, symbol, side, shares, price, instructions))
+            self.hub.enter(
+                EnterOrder(
+                    self.name, token, symbol, side, shares, None if price == _MARKET_PRICE else price, instructions
+                )
+            )
 
     def _receive_other(self, message: ouch42.Inbound) -> None:
         if isinstance(message, ouch42.ReplaceOrder):
@@ -95,9 +100,10 @@ class Ouch42Account(OuchAccount):
 
     def report(self, event: events.Report) -> None:
         time = self.since_midnight.of(event.time)
-        token = event.token.ljust(14).encode("latin-1")
-        if isinstance(event, events.Accepted):
-            self.used.add(event.token)
+        name = event.token
+        token = padded(name, 14)
+        if type(event) is Accepted:
+            self.used.add(name)
             tif, display, capacity, iso, min_qty, cross = terms42.echo(event.instructions)
             packet = _ACCEPTED(
                 b"\x00\x43SA",
@@ -105,10 +111,10 @@ class Ouch42Account(OuchAccount):
                 token,
                 _SIDE_BYTES[event.side],
                 event.shares,
-                event.symbol.ljust(8).encode(),
+                padded(event.symbol, 8),
                 event.price or ouch42.MARKET_PRICE,
                 tif,
-                event.firm.ljust(4).encode(),
+                padded(event.firm, 4),
                 display if event.shown_price is None else b"Z",
                 event.order_ref,
                 capacity,
@@ -119,9 +125,9 @@ class Ouch42Account(OuchAccount):
                 _WEIGHT_BYTES[event.quote_effect],
             )
             self.stream.append(packet)
-        elif isinstance(event, events.Canceled) and event.prevented is None:
+        elif type(event) is Canceled and event.prevented is None:
             self.stream.append(_CANCELED(b"\x00\x1dSC", time, token, event.decrement, _CANCEL_BYTES[event.reason]))
-        elif isinstance(event, events.Executed):
+        elif type(event) is Executed:
             flag = _LIQUIDITY_BYTES[event.liquidity]
             self.stream.append(_EXECUTED(b"\x00\x29SE", time, token, event.shares, event.price, flag, event.match))
         elif (message := self._other_report(event, time)) is not None:
@@ -176,5 +182,5 @@ class Ouch42Account(OuchAccount):
 
 
 def _check_token(token: str) -> None:
-    if not (token and token.isascii() and token.isprintable()):
+    if not is_printable(token):
         raise UntranslatableError(RejectReason.OTHER, f"token is {token!a}; expected letters, digits and spaces")

@@ -2,11 +2,10 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Final
 from zlib import adler32
-
-from msgspec import Struct
 
 SOH: Final = "\x01"
 
@@ -32,7 +31,8 @@ class FixMessage:
         self.msg_type = values[2]
 
 
-class Garbled(Struct, frozen=True):
+@dataclass(frozen=True)
+class Garbled:
     cause: str
     fatal: bool = False  # The stream cannot be followed any further.
 

@@ -2,11 +2,10 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import dataclass
 from enum import IntEnum
 from functools import lru_cache
 from typing import Final
-
-from msgspec import Struct
 
 from elox.protocols.fix.dictionary import Dictionary, Field, Members
 from elox.protocols.fix.framing import FixMessage
@@ -49,7 +48,8 @@ TEXTS: Final = {
 }
 
 
-class Fault(Struct, frozen=True):
+@dataclass(frozen=True)
+class Fault:
     reason: Reason
     tag: int | None = None
 
