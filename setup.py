@@ -15,7 +15,7 @@ from setuptools.command.build_ext import build_ext
 
 # mypyc cannot compile msgspec structs, so the modules that define them are left out, with those that are seldom run.
 ENGINE_DATA = {"calendar", "commands", "events", "reasons", "records", "saved", "settings", "terms"}
-ENGINE_SELDOM = {"__init__", "attributes", "retelling", "halts", "review", "symbols"}
+ENGINE_SELDOM = {"__init__", "attributes", "retelling", "state", "halts", "review", "symbols", "day", "running"}
 EDGES = """
     protocols/binaryfile protocols/fields protocols/mold protocols/prices protocols/soup
     protocols/fix/framing protocols/fix/session protocols/fix/times protocols/fix/validation
@@ -26,10 +26,13 @@ EDGES = """
     gateways/fix/reports gateways/fix/requests gateways/fix/store gateways/fix/terms
     server/sequencer
 """
-COMPILED = [
-    *(str(path) for path in sorted(Path("elox/engine").rglob("*.py")) if path.stem not in ENGINE_DATA | ENGINE_SELDOM),
-    *(f"elox/{name}.py" for name in EDGES.split()),
-]
+# Two libraries, so that two cores can build them at once.
+GROUPS = {
+    "elox._engine": [
+        str(path) for path in sorted(Path("elox/engine").rglob("*.py")) if path.stem not in ENGINE_DATA | ENGINE_SELDOM
+    ],
+    "elox._edges": [f"elox/{name}.py" for name in EDGES.split()],
+}
 REQUIRED = os.environ.get("ELOX_COMPILE") == "1"
 
 
@@ -61,7 +64,9 @@ def extensions() -> list:
         from mypyc.build import mypycify
 
         options = ["--config-file=", "--ignore-missing-imports", "--follow-imports=silent"]
-        return mypycify([*options, *COMPILED], opt_level="2", debug_level="0", group_name="elox._compiled")
+        groups = [(paths, name) for name, paths in GROUPS.items()]
+        paths = [path for group in GROUPS.values() for path in group]
+        return mypycify([*options, *paths], opt_level="1", debug_level="0", separate=groups)
     except (Exception, SystemExit) as error:
         fall_back(error)
         return []

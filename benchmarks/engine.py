@@ -49,7 +49,7 @@ def settled() -> Iterator[None]:
 
 
 def run_elox(engine: Engine, steps: list[Named]) -> int:
-    """Returns the shares traded."""
+    """Returns the value traded."""
     apply, port, buy, sell, volume, now = engine.apply, PORT.name, Side.BUY, Side.SELL, 0, engine.market.now
     for token, _, symbol, is_buy, shares, price, elo, ioc in steps:
         now += 5_000
@@ -57,7 +57,7 @@ def run_elox(engine: Engine, steps: list[Named]) -> int:
             apply(CancelOrder(port, token), now)
         elif ioc:
             events = apply(EnterOrder(port, token, symbol, buy if is_buy else sell, shares, price, _IOC), now)
-            volume += sum(event.shares for event in events if type(event) is ShownExecuted)
+            volume += sum(e.shares * e.price for e in events if type(e) is ShownExecuted)
         else:
             apply(EnterOrder(port, token, symbol, buy if is_buy else sell, shares, price, _ELO if elo else _PLAIN), now)
     return volume
@@ -79,7 +79,7 @@ def time_liquibook(prefill: list[Named], flow: list[Named]) -> tuple[float, int]
         volume = 0
 
         def on_fill(self, order: object, matched: object, shares: int, cost: int) -> None:
-            self.volume += shares
+            self.volume += cost
 
         def ignore(self, *_: object) -> None:
             pass
@@ -112,7 +112,7 @@ def against_liquibook(rounds: int, length: int) -> None:
     marked = [named(steps) for steps in workload.make(length)]
     volumes = time_elox(*plain)[1], time_liquibook(*plain)[1]
     if volumes[0] != volumes[1]:
-        raise SystemExit(f"with ELO off, elox traded {volumes[0]} shares and liquibook {volumes[1]}")
+        raise SystemExit(f"with ELO off, the value traded was {volumes[0]} in elox and {volumes[1]} in liquibook")
     ours, theirs = report.alternate(rounds, lambda: time_elox(*marked)[0], lambda: time_liquibook(*plain)[0])
     report.compare("Engine alone", ours, theirs, "cmd/s", "liquibook", least=1.5)
 

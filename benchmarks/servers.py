@@ -34,6 +34,7 @@ class Server:
     process: subprocess.Popen[bytes]
     ports: dict[str, int]
     start_seconds: float
+    data_dir: Path
 
     def connect(self, listener: str) -> socket.socket:
         connection = socket.create_connection(("127.0.0.1", self.ports[listener]))
@@ -56,7 +57,7 @@ def _started(arguments: list[str | Path], directory: Path) -> Iterator[Server]:
             if process.poll() is not None:
                 raise SystemExit(log.read_text())
             time.sleep(0.005)
-        yield Server(process, json.loads(ready.read_text()), time.perf_counter() - began)
+        yield Server(process, json.loads(ready.read_text()), time.perf_counter() - began, directory / "data")
     finally:
         process.terminate()
         process.wait()

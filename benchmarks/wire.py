@@ -5,6 +5,7 @@ import subprocess
 import sys
 from collections.abc import Callable
 from contextlib import AbstractContextManager
+from pathlib import Path
 from statistics import median
 from time import perf_counter
 
@@ -84,3 +85,32 @@ def memory(rounds: int, length: int) -> None:
         each = server.resident_bytes() / len(orders)
     note = f"{len(orders):,} orders, counting the {empty / 1e6:.0f} MB of an empty server"
     report.show("Memory a resting order", each, "bytes", f"{note}; target < 700 {'met' if each < 700 else 'MISSED'}")
+
+
+def synced(rounds: int, length: int) -> None:
+    (rate,) = report.alternate(rounds, ouch_rate(length, "[journal]\nsync = true\n"))
+    report.show("OUCH, pipelined, with a disk sync per batch", rate, "msg/s")
+
+
+def start_up(rounds: int, length: int) -> None:
+    def run() -> float:
+        with servers.elox() as server:
+            return server.start_seconds
+
+    report.show("Start-up, to the ready file", report.alternate(rounds, run)[0], "s")
+
+
+def amzn_day(rounds: int, length: int) -> None:
+    data = Path(os.environ.get("ELOX_TEST_DATA", "."), "lobster")
+    messages, book = (next(data.glob(f"AMZN*{kind}*"), None) for kind in ("message", "orderbook"))
+    if messages is None or book is None:
+        print("The AMZN day is not in $ELOX_TEST_DATA/lobster, so its replay was not timed.")
+        return
+
+    def run() -> float:
+        began = perf_counter()
+        command = [sys.executable, "-m", "elox", "replay", messages, "--orderbook", book, "--symbol", "AMZN"]
+        subprocess.run(command, check=True, capture_output=True)
+        return perf_counter() - began
+
+    report.show("Replay of the AMZN day, checked after each row", report.alternate(min(rounds, 3), run)[0], "s")

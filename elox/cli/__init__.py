@@ -2,6 +2,8 @@
 
 import pkgutil
 from importlib import import_module
+from importlib.machinery import ExtensionFileLoader
+from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -11,9 +13,15 @@ from elox import __version__
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
 
+def describe_build() -> str:
+    engine = find_spec("elox.engine.engine")
+    compiled = engine is not None and isinstance(engine.loader, ExtensionFileLoader)
+    return f"elox {__version__} ({'compiled with mypyc' if compiled else 'plain Python'})"
+
+
 def _show_version(asked: bool) -> None:
     if asked:
-        typer.echo(f"elox {__version__}")
+        typer.echo(describe_build())
         raise typer.Exit
 
 

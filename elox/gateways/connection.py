@@ -33,6 +33,7 @@ class Connection:
         self._outbox: list[bytes] = []
         self._backlog = memoryview(b"")
         self._delayed: deque[tuple[float, bytes]] = deque()
+        self._delayed_bytes = 0
         self._flush_due = False
         self._pump_due = False
 
@@ -181,6 +182,7 @@ class Connection:
     def _delay(self, data: bytes) -> None:
         fault = self.hub.faults.strikes(Kind.DELAY, self.port)
         seconds = 0 if fault is None else fault.delay_ms / 1000
+        self._delayed_bytes += len(data)
         self._delayed.append((self.hub.clock() + seconds, data))
         if seconds:
             asyncio.get_running_loop().call_later(seconds + 0.001, self._write_delayed)
@@ -189,6 +191,7 @@ class Connection:
     def _write_delayed(self) -> None:
         while self._delayed and (self._delayed[0][0] <= self.hub.clock() or self.closed_at is not None):
             data = self._delayed.popleft()[1]
+            self._delayed_bytes -= len(data)
             if not self._transport.is_closing():
                 self._write(data)
 
@@ -210,6 +213,9 @@ class Connection:
             return
         if self._delayed or (outbox and self.hub.faults.armed):
             self._delay(b"".join(outbox))
+            if self._delayed_bytes > self.hub.limits.unsent_bytes:
+                self.close(f"a fault holds back over {self.hub.limits.unsent_bytes} bytes (limits.unsent_bytes)")
+                self._write_delayed()
         elif outbox:
             self._write(b"".join(outbox))
         if self.closed_at is not None:

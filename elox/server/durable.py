@@ -75,7 +75,7 @@ class DurableStore(Store):
             for number in self.tail:
                 sync_path(self.directory.file("journal", number))
 
-    def append(self, batch: records.Batch) -> None:
+    def append(self, batch: bytes) -> None:
         super().append(batch)
         if self.sync:
             _sync_data(self._journal)

@@ -6,7 +6,7 @@ from mmap import mmap
 from typing import Final
 from zlib import crc32
 
-from msgspec import Struct, msgpack
+from msgspec import Raw, Struct, msgpack
 
 from elox.gateways.venue import Entry
 
@@ -34,7 +34,15 @@ class Batch(Struct, array_like=True, gc=False):
 
 
 encode: Final = msgpack.Encoder().encode
+encode_into: Final = msgpack.Encoder().encode_into
 decode_batch: Final = msgpack.Decoder(Batch).decode
+
+
+def encode_batch(
+    count: int, entries: bytearray, sent: list[Sent], counters: dict[str, int], dropped: list[str]
+) -> bytes:
+    """A `Batch` whose entries were encoded as they came, so that their objects did not have to be kept."""
+    return encode((Raw(b"\xdd" + count.to_bytes(4) + entries), sent, counters, dropped))  # 0xdd opens an array.
 
 
 class BrokenRecordError(Exception):

@@ -17,10 +17,10 @@ from elox.engine.reasons import CommandError
 from elox.engine.units import NEVER
 from elox.gateways.stats import Stats
 from elox.gateways.stream import Stream
-from elox.gateways.venue import E, Entry
+from elox.gateways.venue import E
 from elox.server.clock import MarketClock
 from elox.server.quotes import QuotePlayer
-from elox.server.records import Batch, Sent
+from elox.server.records import Batch, Sent, encode_batch, encode_into
 from elox.server.store import Store
 
 
@@ -57,7 +57,8 @@ class Sequencer:
         self._now = 0
         self._began_ns = 0
         self._commands = 0
-        self._entries: list[Entry] = []
+        self._entries = bytearray()
+        self._entry_count = 0
         self._changed_counters: dict[str, int] = {}
         self._dropped_streams: list[str] = []
         self._dirty: list[Stream] = []
@@ -168,7 +169,7 @@ class Sequencer:
         yield self._dispatch
         for stream in self._dirty:
             stream.pending = []
-        self._take_batch([])
+        self._clear_batch()
         self.recovering = self._open = False
 
     def stop(self) -> None:
@@ -195,7 +196,8 @@ class Sequencer:
 
     def _apply(self, command: AnyCommand, time: int) -> list[AnyEvent]:
         events = self.engine.apply(command, time)
-        self._entries.append((time, command, events))
+        encode_into((time, command, events), self._entries, -1)
+        self._entry_count += 1
         self._dispatch(events)
         return events
 
@@ -210,26 +212,28 @@ class Sequencer:
             for subscriber in route.subscribers:
                 subscriber(event)
 
-    def _take_batch(self, sent: list[Sent]) -> Batch:
-        batch = Batch(self._entries, sent, self._changed_counters, self._dropped_streams)
-        self._entries, self._changed_counters, self._dropped_streams = [], {}, []
+    def _clear_batch(self) -> None:
+        self._entries, self._entry_count = bytearray(), 0
+        self._changed_counters, self._dropped_streams = {}, []
         self._dirty.clear()
-        return batch
 
     def _record(self) -> None:
-        if self._stopped or not (self._entries or self._dirty or self._changed_counters):
+        if self._stopped or not (self._entry_count or self._dirty or self._changed_counters):
             return
         dirty = self._dirty.copy()
-        batch = self._take_batch([Sent(stream.name, len(stream.pending), b"".join(stream.pending)) for stream in dirty])
-        self._store.append(batch)
-        self._commands += len(batch.entries)
+        joined = [b"".join(stream.pending) for stream in dirty]
+        sent = [Sent(stream.name, len(stream.pending), joined[index]) for index, stream in enumerate(dirty)]
+        self._store.append(
+            encode_batch(self._entry_count, self._entries, sent, self._changed_counters, self._dropped_streams)
+        )
+        self._commands += self._entry_count
+        self._clear_batch()
         for index, stream in enumerate(dirty):
-            sent = batch.sent[index]
             first, frames = stream.recorded + 1, stream.pending
             stream.pending = []
-            stream.record(sent.count, sent.frames)
+            stream.record(len(frames), joined[index])
             for listener in stream.listeners:
-                listener(first, frames, sent.frames)
+                listener(first, frames, joined[index])
 
     def _arm_timer(self) -> None:
         if self._timer is not None:

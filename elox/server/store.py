@@ -25,8 +25,8 @@ class Store:
         self._history_segment = 0
         self._history_bytes = 0
 
-    def append(self, batch: records.Batch) -> None:
-        record = records.seal(records.encode(batch))
+    def append(self, batch: bytes) -> None:
+        record = records.seal(batch)
         write_all(self._journal, record)
         self.journal_bytes += len(record)
 

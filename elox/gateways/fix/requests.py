@@ -59,21 +59,17 @@ class Requests:
         port.entering = fields
         try:
             _check_cl_ord_id(fields[11], repeated)
-            side = look_up(terms.SIDES, fields[54], "tag 54", RejectReason.SIDE)
+            side = terms.SIDES.get(fields[54]) or look_up(terms.SIDES, fields[54], "tag 54", RejectReason.SIDE)
             if self._inet and side in (Side.SHORT, Side.SHORT_EXEMPT) and fields.get(114) != "N":
                 raise UntranslatableError(RejectReason.LOCATE, "a short sale came; expected 114=N with it")
             if 1 in fields and len(fields[1]) > (most := _MAX_INET_ACCOUNT if self._inet else _MAX_ACCOUNT):
                 raise UntranslatableError(RejectReason.OTHER, f"tag 1 is over {most} characters")
             size = terms.shares(fields[38], 38)
-            limit, instructions = terms.order_terms(fields, fields, side, size, self._inet)
+            limit, instructions, kept = terms.order_terms(fields, fields, side, size, self._inet)
         except UntranslatableError as error:
             port.venue.submit(commands.RefuseOrder(port.name, fields[11], fields[55], error.refusal))
             return
-        port.hub.enter(
-            commands.EnterOrder(
-                port.name, fields[11], fields[55], side, size, limit, instructions, memo.for_order(fields)
-            )
-        )
+        port.hub.enter(commands.EnterOrder(port.name, fields[11], fields[55], side, size, limit, instructions, kept))
 
     def _change(self, fields: dict[int, str], repeated: bool, *, is_replace: bool) -> None:
         port = self._port
@@ -90,12 +86,10 @@ class Requests:
             if is_replace:
                 tags = terms.carry_over(memo.read(order.memo), fields, self._inet)
                 size = max(terms.shares(fields[38], 38), order.filled)
-                limit, instructions = terms.order_terms(tags, fields, terms.SIDES[order.side], size, self._inet)
+                limit, instructions, kept = terms.order_terms(tags, fields, terms.SIDES[order.side], size, self._inet)
                 # The engine's total also counts what self-match prevention or a break took, which FIX's has dropped.
                 size += port.venue.engine.market.ports[port.name].orders[token].spent - order.filled if size else 0
-                command = commands.ReplaceOrder(
-                    port.name, token, request, size, limit, instructions, True, False, memo.for_order(tags)
-                )
+                command = commands.ReplaceOrder(port.name, token, request, size, limit, instructions, True, False, kept)
             else:
                 command = commands.CancelOrder(port.name, token, 0, request, may_pend=False)
         except UntranslatableError as error:

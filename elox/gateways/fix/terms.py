@@ -22,19 +22,17 @@ from elox.engine.terms import (
     TimeInForce,
 )
 from elox.engine.units import NEVER
+from elox.gateways.fix import memo
 from elox.gateways.refusals import UntranslatableError, look_up
 from elox.protocols.fix.times import parse_time
 from elox.protocols.prices import parse_price
 
 Fields = Mapping[int, str]
 
+_BUY: Final = Side.BUY
 SIDES: Final = {"1": Side.BUY, "2": Side.SELL, "5": Side.SHORT, "6": Side.SHORT_EXEMPT}
 
-# The tags that the instructions depend on, and those of them that a replace may change.
-TAGS: Final = (
-    *(18, 40, 47, 59, 76, 109, 110, 111, 126, 211, 388, 389, 528),
-    *(7928, 8020, 9140, 9355, 9391, 9392, 9396, 20006, 20007),
-)
+# The tags that a replace may change.
 _INET_REPLACEABLE: Final = frozenset((18, 111, 211, 8020, 9391, 9392, 9396))
 _REPLACEABLE: Final = _INET_REPLACEABLE | {59, 110, 126, 388, 389, 9140, 20006}
 _MAX_VALUE: Final = 128
@@ -87,6 +85,8 @@ _EXEC_INSTS: Final = frozenset(["R", "P", "M", "Q", "N", "f", "y", "B", "b", "6"
 
 
 def shares(text: str, tag: int, reason: RejectReason = RejectReason.QUANTITY) -> int:
+    if text.isdecimal() and len(text) <= 15:
+        return int(text)
     whole, _, fraction = text.partition(".")
     if not whole.isdecimal() or fraction.strip("0") or len(whole.lstrip("0")) > 15:
         raise UntranslatableError(reason, f"tag {tag} is {text!a}; expected a whole number of shares")
@@ -114,9 +114,12 @@ def carry_over(old: Fields, new: Fields, inet: bool) -> dict[int, str]:
     return {**old, **tags}
 
 
-def order_terms(tags: Fields, message: Fields, side: Side, size: int, inet: bool) -> tuple[int | None, Instructions]:
-    """The limit and instructions. `tags` are the instruction tags; the price comes from `message`."""
-    terms = _instructions(tuple(map(tags.get, TAGS)), side is Side.BUY, inet)
+def order_terms(
+    tags: dict[int, str], message: dict[int, str], side: Side, size: int, inet: bool
+) -> tuple[int | None, Instructions, bytes]:
+    """The limit, instructions and memo. `tags` are the instruction tags; the price comes from `message`."""
+    kept = memo.of(tags)
+    terms = _instructions(kept, side is _BUY, inet)
     limit = price(message[44], 44) if 44 in message and tags[40] != "1" else None
     if tags.get(59) == "4" or (18 in tags and "G" in tags[18].split(" ")):  # Fill or kill; all or none.
         terms = replace(terms, min_quantity=size, minimum_by=terms.minimum_by or MinimumBy.SEVERAL)
@@ -124,7 +127,7 @@ def order_terms(tags: Fields, message: Fields, side: Side, size: int, inet: bool
         # INET's discretion: 9392 and 9391 give the shown price, and 44 and 18 the far end of the range.
         terms = replace(terms, discretion_price=limit or 0)
         limit = price(tags[9392], 9392) if 9392 in tags else limit
-    return limit, terms
+    return limit, terms, kept
 
 
 def _pegs(exec_inst: str) -> set[str]:
@@ -132,8 +135,8 @@ def _pegs(exec_inst: str) -> set[str]:
 
 
 @lru_cache(maxsize=1024)
-def _instructions(values: tuple[str | None, ...], is_buy: bool, inet: bool) -> Instructions:
-    tags = {tag: value for tag, value in zip(TAGS, values, strict=True) if value is not None}
+def _instructions(kept: bytes, is_buy: bool, inet: bool) -> Instructions:
+    tags = memo.read(kept)
     for tag, value in tags.items():  # They are kept with the order.
         if len(value) > _MAX_VALUE:
             raise UntranslatableError(RejectReason.OTHER, f"tag {tag} is over {_MAX_VALUE} characters")

@@ -16,6 +16,8 @@ _DATA_TAGS: Final = {"93": "89"} | {
 _START: Final = re.compile(rb"8=[^\x01]{0,16}\x019=([0-9]{1,18})\x01")
 _START_SIZE: Final = 40
 _PARTIAL_START: Final = re.compile(rb"8=[^\x01]{0,16}(?:\x01(?:9(?:=[0-9]{0,18})?)?)?")
+_NOT_MARKS: Final = bytes(byte for byte in range(256) if byte not in b"=\x01")
+_TRAILERS: Final = [b"10=%03d\x01" % total for total in range(256)]
 _TAG: Final = re.compile(r"-?[0-9]{1,9}")
 
 
@@ -26,7 +28,7 @@ class FixMessage:
         self.tags = tags
         self.values = values
         self.size = size
-        self.fields: dict[int, str] = dict(zip(tags, values))  # noqa: B905 (a keyword makes zip much slower)
+        self.fields = {tag: values[index] for index, tag in enumerate(tags)}
         self.begin_string = values[0]
         self.msg_type = values[2]
 
@@ -39,15 +41,16 @@ class Garbled:
 
 def checksum(data: bytes) -> int:
     # Adler-32's low half is 1 plus the byte sum, as long as that stays under 65,521.
-    if len(data) <= 256:
-        return (adler32(data) - 1) & 0xFF
+    if len(data) <= 256 or (len(data) <= 512 and data.isascii()):
+        total: int = adler32(data)
+        return (total - 1) & 0xFF
     return sum(data) & 0xFF
 
 
 def frame(begin_string: str, text: str) -> bytes:
     """`text` runs from tag 35 to the last field's SOH."""
     data = f"8={begin_string}\x019={len(text)}\x01{text}".encode("latin-1")
-    return b"%b10=%03d\x01" % (data, checksum(data))
+    return data + _TRAILERS[checksum(data)]
 
 
 def join(fields: Iterable[tuple[int, object]]) -> str:
@@ -57,6 +60,30 @@ def join(fields: Iterable[tuple[int, object]]) -> str:
 
 def parse(data: bytes) -> FixMessage | Garbled:
     """Split one whole frame into its fields."""
+    marks = data.translate(None, _NOT_MARKS)
+    if len(marks) < 200 and marks == b"=\x01" * (len(marks) // 2):  # No value holds either mark, so one split will do.
+        words = data.decode("latin-1").replace("=", SOH).split(SOH)
+        numbers = _usual_shape(SOH.join(words[0:-1:2]))
+        if numbers is not None:
+            return FixMessage(numbers, words[1::2], len(data))
+    return _parse_by_field(data)
+
+
+@lru_cache(maxsize=256)
+def _usual_shape(joined_tags: str) -> tuple[int, ...] | None:
+    """None if there is anything to look at more closely. Clients repeat a few shapes, so these are kept."""
+    tags = joined_tags.split(SOH)
+    numbers = _numbers(tags)
+    if numbers is None or not _is_framed(numbers) or any(tag in _DATA_TAGS for tag in tags):
+        return None
+    return numbers
+
+
+def _is_framed(numbers: tuple[int, ...]) -> bool:
+    return numbers[:3] == (8, 9, 35) and numbers[-1] == 10
+
+
+def _parse_by_field(data: bytes) -> FixMessage | Garbled:
     tags: list[str] = []
     values: list[str] = []
     parts = iter(data.decode("latin-1")[:-1].split(SOH))
@@ -74,16 +101,15 @@ def parse(data: bytes) -> FixMessage | Garbled:
         data_tag = _DATA_TAGS.get(tag)
         tags.append(tag)
         values.append(value)
-    numbers = _numbers(tuple(tags)) if len(tags) < 100 else _numbers.__wrapped__(tuple(tags))
+    numbers = _numbers(tags)
     if numbers is None:
         return Garbled("a tag is not an integer")
-    if numbers[:3] != (8, 9, 35) or numbers[-1] != 10:
+    if not _is_framed(numbers):
         return Garbled(f"the message starts with tags {numbers[:3]} and ends with {numbers[-1]}; expected 8, 9, 35, 10")
     return FixMessage(numbers, values, len(data))
 
 
-@lru_cache(maxsize=256)
-def _numbers(tags: tuple[str, ...]) -> tuple[int, ...] | None:
+def _numbers(tags: list[str]) -> tuple[int, ...] | None:
     return tuple(map(int, tags)) if all(map(_TAG.fullmatch, tags)) else None
 
 
@@ -119,11 +145,11 @@ class Framer:
                 return found
             if not end:
                 break
-            expected = b"%03d" % checksum(data[start : trailer + 1])
+            total = checksum(data[start : trailer + 1])
             if trailer + 1 != body_end:
                 found.append(Garbled(f"BodyLength is {int(head[1])}, which does not end where CheckSum starts"))
-            elif data[trailer + 4 : end - 1] != expected:
-                found.append(Garbled(f"CheckSum is {data[trailer + 4 : end - 1][:8]!a}; expected {expected.decode()}"))
+            elif data[trailer + 1 : end] != _TRAILERS[total]:
+                found.append(Garbled(f"CheckSum is {data[trailer + 4 : end - 1][:8]!a}; expected {total:03}"))
             else:
                 found.append(parse(data[start:end]))
             start = end

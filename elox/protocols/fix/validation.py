@@ -57,7 +57,16 @@ class Fault:
 Check = Callable[[str], object]
 
 _DECIMAL: Final = re.compile(r"-?(?:[0-9]{1,30}\.?[0-9]{0,30}|\.[0-9]{1,30})").fullmatch
-_UNSIGNED: Final = re.compile(r"[0-9]{1,18}").fullmatch
+
+
+def _is_unsigned(text: str) -> bool:
+    return text.isdecimal() and len(text) <= 18  # Latin-1 has no decimal digits but ASCII's.
+
+
+def _is_decimal(text: str) -> bool:
+    return _is_unsigned(text) or _DECIMAL(text) is not None
+
+
 _FORMATS: Final[dict[str, Check]] = {
     "text": bool,
     "words": bool,
@@ -65,12 +74,12 @@ _FORMATS: Final[dict[str, Check]] = {
     "char": re.compile(r"[!-~]").fullmatch,
     "flag": frozenset("YN").__contains__,
     "int": re.compile(r"-?[0-9]{1,18}").fullmatch,
-    "length": _UNSIGNED,
-    "seqnum": _UNSIGNED,
-    "count": _UNSIGNED,
-    "qty": _DECIMAL,
-    "price": _DECIMAL,
-    "decimal": _DECIMAL,
+    "length": _is_unsigned,
+    "seqnum": _is_unsigned,
+    "count": _is_unsigned,
+    "qty": _is_decimal,
+    "price": _is_decimal,
+    "decimal": _is_decimal,
     "date": lambda text: parse_time(text + "-00:00:00") is not None,
     "time": lambda text: parse_time(text) is not None,
 }
@@ -80,7 +89,7 @@ class _Plan:
     """All that follows from a message's type and tags alone. Clients repeat a few shapes, so plans are kept."""
 
     def __init__(self, dictionary: Dictionary, msg_type: str, tags: tuple[int, ...]) -> None:
-        self.checks: list[tuple[int, Check]] = []  # By position, up to the first fault of shape.
+        self.checks: list[tuple[int, Check | None]] = []  # By position, up to the first fault of shape.
         self.counts: list[tuple[int, int]] = []  # A group count's position, and the entries found.
         self._dictionary = dictionary
         self._tags = tags
@@ -119,7 +128,7 @@ class _Plan:
                     return Fault(Reason.INVALID_TAG, tag)
                 if body is not None:
                     return Fault(Reason.TAG_NOT_FOR_MESSAGE, tag)
-                self.checks.append((index, bool))
+                self.checks.append((index, None))
             index += 1
         return _missing(body or {}, seen)
 
@@ -158,14 +167,15 @@ def validate(dictionary: Dictionary, message: FixMessage) -> Fault | None:
     tags, values = message.tags, message.values
     plan = (_kept_plan if len(tags) < 100 else _Plan)(dictionary, message.msg_type, tags)
     for index, check in plan.checks:
-        if not check(values[index]):
-            tag, value = tags[index], values[index]
+        value = values[index]
+        if not value or (check is not None and not check(value)):
+            tag = tags[index]
             if not value:
                 return Fault(Reason.NO_VALUE, tag)
             well_formed = _FORMATS[dictionary.fields[tag].kind](value)
             return Fault(Reason.VALUE_OUT_OF_RANGE if well_formed else Reason.DATA_FORMAT, tag)
     for index, entries in plan.counts:
-        if not _UNSIGNED(values[index]) or int(values[index]) != entries:
+        if not _is_unsigned(values[index]) or int(values[index]) != entries:
             return Fault(Reason.GROUP_COUNT, tags[index])
     return plan.fault
 
@@ -181,7 +191,10 @@ def _flat(dictionary: Dictionary) -> frozenset[int]:
     return frozenset(dictionary.header).union(*(member.group for member in dictionary.header.values()))
 
 
-def _check(field: Field) -> Check:
+def _check(field: Field) -> Check | None:
+    """None where any value will do: free text, and the length and checksum that framing has read."""
+    if field.tag in (9, 10) or (not field.values and _FORMATS[field.kind] is bool):
+        return None
     if not field.values:
         return _FORMATS[field.kind]
     if field.kind == "words":
