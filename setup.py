@@ -66,7 +66,7 @@ def extensions() -> list:
         options = ["--config-file=", "--ignore-missing-imports", "--follow-imports=silent"]
         groups = [(paths, name) for name, paths in GROUPS.items()]
         paths = [path for group in GROUPS.values() for path in group]
-        return mypycify([*options, *paths], opt_level="1", debug_level="0", separate=groups)
+        return mypycify([*options, *paths], opt_level="2", debug_level="0", separate=groups)
     except (Exception, SystemExit) as error:
         fall_back(error)
         return []

@@ -78,8 +78,8 @@ def time_liquibook(prefill: list[Named], flow: list[Named]) -> tuple[float, int]
     class Fills(liquibook.OrderListener):
         volume = 0
 
-        def on_fill(self, order: object, matched: object, shares: int, cost: int) -> None:
-            self.volume += cost
+        def on_fill(self, order: object, matched: object, shares: int, price: int) -> None:
+            self.volume += shares * price
 
         def ignore(self, *_: object) -> None:
             pass

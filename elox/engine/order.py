@@ -50,7 +50,7 @@ class Order:
         self.side = side
         self.book: SymbolSide = symbol.bids if side is _BUY else symbol.asks
         self.open = shares
-        self.limit: int = FAR if limit is None else self.book.sign * limit
+        self.limit: int = FAR if limit is None else self.book.signed(limit)
         self.price = self.limit  # As far as it may go now, given its peg and any price restriction.
         self.profile = profile
         self.slices: list[Slice] = []  # Any reserve is last.

@@ -31,12 +31,20 @@ _Waiting = tuple[int, int, Order, RepriceReason | None, tuple[int, str]]
 
 def settle(market: Market, symbol: Symbol) -> None:
     while True:
-        if symbol.trading and (symbol.unreviewed or symbol.bids.active_ladders or symbol.asks.active_ladders):
+        symbol.pulse += 1
+        if symbol.trading and (symbol.unreviewed or _any_woken(market, symbol)):
             _settle_book(market, symbol)
         if not (symbol.melos and midpoint_elo.settle(market, symbol)):
             break
     if symbol.bands is not None:
         price_bands.check_limit_state(market, symbol)
+
+
+def _any_woken(market: Market, symbol: Symbol) -> bool:
+    bids, asks = symbol.bids, symbol.asks
+    return signals.any_fired(market, symbol, bids, bids.active_ladders) or signals.any_fired(
+        market, symbol, asks, asks.active_ladders
+    )
 
 
 def _settle_book(market: Market, symbol: Symbol) -> None:

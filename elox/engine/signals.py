@@ -70,8 +70,12 @@ def wake_on_change(market: Market, order: Order, signal: int) -> None:
 def fired(market: Market, symbol: Symbol, side: SymbolSide, ladders: list[Ladder], woken: list[Order]) -> None:
     for ladder in ladders:
         now = read(market, symbol, side, ladder.signal)
-        if ladder.direction * now > ladder.lowest:
+        if ladder.is_passed(now):
             woken.extend(ladder.fired(now))
+
+
+def any_fired(market: Market, symbol: Symbol, side: SymbolSide, ladders: list[Ladder]) -> bool:
+    return any(ladder.is_passed(read(market, symbol, side, ladder.signal)) for ladder in ladders)
 
 
 def _ladder(side: SymbolSide, signal: int, direction: int) -> Ladder:
@@ -86,7 +90,7 @@ def _melo_midpoint(market: Market, symbol: Symbol, side: SymbolSide) -> int:
     if market.phase != MARKET_HOURS or not symbol.trading or symbol.awaiting_quote:  # MELO-9
         return FAR
     midpoint = symbol.bids.midpoint()
-    return NO_MIDPOINT if midpoint == -FAR else side.sign * midpoint
+    return NO_MIDPOINT if midpoint == -FAR else side.signed(midpoint)
 
 
 def _maker_reference(symbol: Symbol, side: SymbolSide) -> int:

@@ -41,6 +41,10 @@ class SymbolSide(BookSide):
         if index < len(melos) and melos[index] is order:
             del melos[index]
 
+    def signed(self, price: int) -> int:
+        """Compiled, this is much quicker than multiplying by a negative sign."""
+        return price if self.sign > 0 else -price
+
     def national(self) -> int:
         return max(self.quote, self.away)
 

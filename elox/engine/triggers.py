@@ -44,6 +44,9 @@ class Ladder:
             trigger.orders[order] = None
             order.triggers = [*(order.triggers or ()), trigger]
 
+    def is_passed(self, value: int) -> bool:
+        return (value if self.direction > 0 else -value) > self.lowest
+
     def fired(self, value: int) -> list[Order]:
         passed = self._thresholds[: bisect_left(self._thresholds, self.direction * value)]
         return [order for threshold in passed for order in self._triggers[threshold].orders]

@@ -132,7 +132,7 @@ def break_trade(market: Market, command: BreakTrade) -> None:
 
 
 def _set_away(market: Market, side: SymbolSide, price: int | None, size: int) -> None:
-    away = side.sign * price if price and size else -FAR
+    away = side.signed(price) if price and size else -FAR
     if away != side.away:
         side.contra.opened = -FAR
     side.away = away

@@ -18,7 +18,8 @@ def run(*command, **options):
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_installed_copy_trades(tmp_path, source):
+def test_an_installed_copy_trades(tmp_path, source, monkeypatch):
+    monkeypatch.setenv("CC", "no-such-compiler")
     tree, home = tmp_path / "tree", tmp_path / "home"
     shutil.copytree(needs.ROOT, tree, ignore=shutil.ignore_patterns(".*", "__pycache__", "build", "*.egg-info"))
     pip = [sys.executable, "-m", "pip", "--quiet"]
@@ -40,4 +41,5 @@ def test_an_installed_copy_trades(tmp_path, source):
     with serving(tmp_path, QUIET, command=[home / "bin/elox"]) as server:
         run(home / "bin/elox", "order", "buy", "100", "AAPL", "150", "--url", server.url, cwd=home)
         sold = run(home / "bin/elox", "order", "sell", "100", "AAPL", "150", "--url", server.url, cwd=home)
+    assert run(home / "bin/elox", "--version", cwd=home).endswith("(plain Python)\n")
     assert "T2 filled: 100 at 150.00" in sold

@@ -17,7 +17,7 @@ def check_size(market: Market, shares: int) -> Refusal | None:
 def check_limit(market: Market, order: Order) -> Refusal | None:
     if order.limit == FAR:
         return None
-    price = order.limit * order.book.sign
+    price = order.book.signed(order.limit)
     if not 0 < price <= market.max_price:
         text = f"price is {dollars(price)}; expected 0.0001 to {dollars(market.max_price)}"
         return Refusal(RejectReason.PRICE, "4756(a)", text)
