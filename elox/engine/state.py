@@ -3,7 +3,6 @@
 from operator import attrgetter
 from typing import Final
 
-from elox.engine import timers
 from elox.engine.book import ELO
 from elox.engine.market import Market, Member, Port
 from elox.engine.order import Order, by_time
@@ -56,8 +55,7 @@ def save(market: Market) -> SavedMarket:
         orders,
         [
             (timer[0], timer[1], timer[2], places[timer[3]] if isinstance(timer[3], Order) else timer[3])
-            for timer in market.timers._heap
-            if not timers.is_stale(timer)
+            for timer in market.timers.pending()
         ],
         *attrgetter(*_MARKET)(market),
     )

@@ -26,11 +26,14 @@ class Timers:
     def add(self, time: int, kind: int, rank: int, subject: Order | str) -> None:
         if len(self._heap) >= self._sweep_at:
             # Otherwise finished orders would be kept until their deadlines.
-            self._heap = [timer for timer in self._heap if not is_stale(timer)]
+            self._heap = self.pending()
             self._sweep_at = 2 * len(self._heap) + 1024
             heapify(self._heap)
         heappush(self._heap, (time, kind, rank, subject))
         self.next = self._heap[0][0]
+
+    def pending(self) -> list[Timer]:
+        return [timer for timer in self._heap if not is_stale(timer)]
 
     def pop(self) -> Timer:
         timer = heappop(self._heap)

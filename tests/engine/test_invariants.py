@@ -13,6 +13,7 @@ from elox.engine.reasons import Liquidity
 from elox.engine.terms import OrderType, Peg, Side
 from elox.engine.units import FAR
 from elox.gateways.feed.encoder import ItchEncoder
+from elox.gateways.stream import Stream
 from elox.protocols import itch
 from tests.support import random_flow
 from tests.support.market import Market
@@ -43,8 +44,8 @@ class Wire:
     """Stands in for the venue around the real ITCH encoder."""
 
     def __init__(self):
-        self.handlers, self.frames = {}, []
-        stream = SimpleNamespace(name="", append=self.frames.append)
+        stream = Stream("", None, [])
+        self.handlers, self.frames = {}, stream.pending
         ItchEncoder(
             SimpleNamespace(subscribe=self.handlers.__setitem__, stream=lambda _: stream, drop_stream=lambda _: None)
         )
@@ -215,6 +216,7 @@ def test_settling_ends_when_two_pegs_chase_each_other():
     assert (market.bids(), market.asks()) == ([], [(anchor, 100, "11.00", "shown")])
 
 
+@pytest.mark.uncompiled
 def test_a_quote_change_that_moves_no_order_looks_at_none(market, monkeypatch):
     market.away("11.00", "11.10")
     for _ in range(500):

@@ -109,7 +109,9 @@ def test_every_script_is_played():
     assert sorted(path.stem for path in needs.data("fix-session/fix42/*.def")) == sorted((ECHO + SESSION).split())
 
 
-@pytest.mark.parametrize("name", (SESSION + ECHO).split())
+@pytest.mark.parametrize(
+    "name", [*SESSION.split(), *(pytest.param(name, marks=pytest.mark.uncompiled) for name in ECHO.split())]
+)
 async def test_script(venues, monkeypatch, name):
     (script,) = needs.data(f"fix-session/fix42/{name}.def")
     start = float(int(time.time()))
