@@ -1,6 +1,6 @@
 """A directory that format 1 wrote goes on opening whole.
 
-It has archived blocks and tokens, a snapshot, and a tail that a kill left. `told.json` is what its clients had been told.
+It has archived blocks and tokens, a snapshot, and a tail that a kill left. `told.json` is what clients were told.
 """
 
 import json
