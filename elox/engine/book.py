@@ -6,7 +6,6 @@ however deep it is.
 
 from __future__ import annotations
 
-from bisect import bisect_left, insort
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Final
 
@@ -37,6 +36,7 @@ class Slice:
         self.stamp = stamp
         self.before: Slice | None = None
         self.after: Slice | None = None
+        self.sibling: Slice | None = None  # The one before it among its order's slices.
 
 
 class Level:
@@ -91,18 +91,17 @@ class Level:
 
 class BookSide:
     def __init__(self, round_lot: int) -> None:
-        self.round_lot = round_lot
-        self.levels: dict[int, Level] = {}
-        self.prices: list[int] = []  # The best last.
         self.top = -FAR  # The best price at which anything is ranked or shown.
         self.quote = -FAR  # SIZ-3: the best price at which a round lot is shown.
+        self.round_lot = round_lot
+        self.levels: list[Level] = []  # The best last.
 
     def add(self, order: Order, price: int, ref: int, shares: int, tier: int, shown: int, stamp: int) -> Slice:
-        level = self._level(price)
+        level = self._open(price)
         part = Slice(order, level, ref, shares, tier, shown, stamp)
         level.append(part)
         if shown:
-            shown_at = level if shown == price else self._level(shown)
+            shown_at = level if shown == price else self._open(shown)
             shown_at.shown_shares += shares
             if shown > self.quote and shown_at.shown_shares >= self.round_lot:
                 self.quote = shown
@@ -113,7 +112,7 @@ class BookSide:
         level = part.level
         part.shares -= shares
         if part.shown:
-            shown_at = level if part.shown == level.price else self.levels[part.shown]
+            shown_at = level if part.shown == level.price else self._open(part.shown)
             shown_at.shown_shares -= shares
             if part.shown == self.quote and shown_at.shown_shares < self.round_lot:
                 self.quote = self.best_shown(self.round_lot, self.quote)
@@ -123,17 +122,25 @@ class BookSide:
             level.unlink(part)
             self._drop_if_empty(level)
 
+    def at(self, price: int) -> Level | None:
+        index = self._count_below(price)
+        return self.levels[index] if index < len(self.levels) and self.levels[index].price == price else None
+
+    def shown_at(self, price: int) -> int:
+        level = self.at(price)
+        return 0 if level is None else level.shown_shares
+
     def best(self) -> Slice | None:
-        return self._first_from(len(self.prices) - 1)
+        return self._first_from(len(self.levels) - 1)
 
     def behind(self, part: Slice) -> Slice | None:
-        return part.after or self._first_from(bisect_left(self.prices, part.level.price) - 1)
+        return part.after or self._first_from(self._count_below(part.level.price) - 1)
 
     def best_shown(self, shares: int = 1, below: int = FAR) -> int:
         """The best price at which at least this many shares are shown."""
-        for index in range(bisect_left(self.prices, below) - 1, -1, -1):
-            if self.levels[self.prices[index]].shown_shares >= shares:
-                return self.prices[index]
+        for index in range(self._count_below(below) - 1, -1, -1):
+            if self.levels[index].shown_shares >= shares:
+                return self.levels[index].price
         return -FAR
 
     def ranked(self, down_to: int = -FAR) -> Iterator[Slice]:
@@ -142,24 +149,38 @@ class BookSide:
             yield part
             part = self.behind(part)
 
+    def _count_below(self, price: int) -> int:
+        """A binary search. Compiled, it is quicker than `bisect` or a dict, which need the price as an object."""
+        levels = self.levels
+        low, high = 0, len(levels)
+        while low < high:
+            middle = (low + high) >> 1
+            if levels[middle].price < price:
+                low = middle + 1
+            else:
+                high = middle
+        return low
+
     def _first_from(self, index: int) -> Slice | None:
         while index >= 0:
-            first = self.levels[self.prices[index]].first
+            first = self.levels[index].first
             if first is not None:
                 return first
             index -= 1
         return None
 
-    def _level(self, price: int) -> Level:
-        level = self.levels.get(price)
-        if level is None:
-            level = self.levels[price] = Level(price)
-            insort(self.prices, price)
-            self.top = self.prices[-1]
+    def _open(self, price: int) -> Level:
+        levels, index = self.levels, self._count_below(price)
+        if index < len(levels) and levels[index].price == price:
+            return levels[index]
+        level = Level(price)
+        levels.insert(index, level)
+        self.top = max(self.top, price)
         return level
 
     def _drop_if_empty(self, level: Level) -> None:
         if level.first is None and level.shown_shares == 0:
-            del self.levels[level.price]
-            del self.prices[bisect_left(self.prices, level.price)]
-            self.top = self.prices[-1] if self.prices else -FAR
+            levels = self.levels
+            levels.pop(self._count_below(level.price))
+            if level.price == self.top:
+                self.top = levels[-1].price if levels else -FAR

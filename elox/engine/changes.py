@@ -30,7 +30,8 @@ def cancel(market: Market, command: CancelOrder) -> None:
     resting.cancel(market, order, decrement, _USER, command.request)
     if order.open:
         _after_reduction(market, order)
-    settling.settle(market, order.symbol)
+    if order.symbol.is_followed:
+        settling.settle(market, order.symbol)
 
 
 def mass_cancel(market: Market, command: MassCancel) -> None:

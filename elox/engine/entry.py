@@ -64,7 +64,8 @@ def enter(market: Market, command: EnterOrder) -> None:
     )
     market.events.append(report)
     admit(market, order, report)
-    settling.settle(market, symbol)
+    if symbol.is_followed:
+        settling.settle(market, symbol)
 
 
 def profile_of(port: Port, instructions: Instructions, has_limit: bool) -> Profile:

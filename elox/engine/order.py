@@ -53,7 +53,33 @@ class Order:
         self.limit: int = FAR if limit is None else self.book.signed(limit)
         self.price = self.limit  # As far as it may go now, given its peg and any price restriction.
         self.profile = profile
-        self.slices: list[Slice] = []  # Any reserve is last.
+        self.last_slice: Slice | None = None  # None while it is off the book.
+
+    @property
+    def slices(self) -> list[Slice]:
+        """Oldest first, but with any reserve last."""
+        found: list[Slice] = []
+        part = self.last_slice
+        while part is not None:
+            found.insert(0, part)
+            part = part.sibling
+        return found
+
+    def add_slice(self, part: Slice) -> None:
+        last = self.last_slice
+        if last is not None and not last.shown:
+            part.sibling, last.sibling = last.sibling, part
+        else:
+            part.sibling, self.last_slice = last, part
+
+    def remove_slice(self, part: Slice) -> None:
+        later = self.last_slice
+        if later is part:
+            self.last_slice = part.sibling
+        while later is not None and later is not part:
+            if later.sibling is part:
+                later.sibling = part.sibling
+            later = later.sibling
 
 
 def by_hold(order: Order) -> tuple[int, int]:

@@ -24,12 +24,13 @@ _CANCELLED: Final = LifeEnd.CANCELLED
 _SYSTEM_CANCEL: Final = LifeEnd.SYSTEM_CANCEL
 
 
-def add(market: Market, order: Order, ref: int, shares: int, shown: int) -> Slice:
-    """Queue shares at the order's ranked price. The caller gives them their place among the order's slices."""
+def add(market: Market, order: Order, ref: int, shares: int, shown: int) -> None:
+    """Queue shares at the order's ranked price."""
     # ELO-8, BK-1: shares ranked away from their shown price count as non-displayed there.
     tier = NON_DISPLAYED if shown != order.ranked else ELO if order.elo else DISPLAYED
     side = order.book
     part = side.add(order, order.ranked, ref, shares, tier, shown, market.new_stamp())
+    order.add_slice(part)
     if shown:
         is_elo = tier == ELO
         attribution = order.profile.attribution
@@ -40,7 +41,6 @@ def add(market: Market, order: Order, ref: int, shares: int, shown: int) -> Slic
             lives.begin(market, part)
         if order.profile.maker_peg:
             side.maker_shares[shown] = side.maker_shares.get(shown, 0) + shares
-    return part
 
 
 def take(market: Market, part: Slice, shares: int, end: LifeEnd) -> None:
@@ -52,18 +52,14 @@ def take(market: Market, part: Slice, shares: int, end: LifeEnd) -> None:
         if not side.maker_shares[part.shown]:
             del side.maker_shares[part.shown]
     if part.shares == 0:
-        if order.slices[-1] is part:
-            order.slices.pop()
-        else:
-            order.slices.remove(part)
+        order.remove_slice(part)
         if part.tier == ELO:
             lives.end(market, part, end)
 
 
 def withdraw(market: Market, order: Order, shares: int, end: LifeEnd) -> None:
     """Take shares off the book, reserve first. Those that stay keep their place (MOD-1)."""
-    while shares and order.slices:
-        part = order.slices[-1]
+    while shares and (part := order.last_slice) is not None:
         taken = min(shares, part.shares)
         shares -= taken
         take(market, part, taken, end)

@@ -38,6 +38,8 @@ def settle(market: Market, symbol: Symbol) -> None:
             break
     if symbol.bands is not None:
         price_bands.check_limit_state(market, symbol)
+    followers = symbol.melos or symbol.unreviewed or symbol.bids.active_ladders or symbol.asks.active_ladders
+    symbol.is_followed = market.restricts_prices or bool(followers)
 
 
 def _any_woken(market: Market, symbol: Symbol) -> bool:
@@ -78,7 +80,7 @@ def _lift_movers(market: Market, symbol: Symbol, waiting: list[_Waiting], huntin
         return False
     movers: list[tuple[Order, RepriceReason | CancelReason]] = []
     for order in sorted(set(woken), key=by_time):
-        if not order.slices:
+        if order.last_slice is None:
             continue
         disarm(order)
         reason = following.review(market, order)

@@ -96,7 +96,7 @@ def _melo_midpoint(market: Market, symbol: Symbol, side: SymbolSide) -> int:
 def _maker_reference(symbol: Symbol, side: SymbolSide) -> int:
     """MMP-2. What Market Maker Pegs show is left out, or one that stood alone would chase itself down."""
     quote = side.quote
-    while quote > side.away and side.levels[quote].shown_shares - side.maker_shares.get(quote, 0) < side.round_lot:
+    while quote > side.away and side.shown_at(quote) - side.maker_shares.get(quote, 0) < side.round_lot:
         quote = side.best_shown(side.round_lot, quote)
     if max(quote, side.away) != -FAR:
         return max(quote, side.away)

@@ -111,8 +111,7 @@ def _load_slices(orders: list[Order], saved: list[SavedOrder]) -> None:
         side = order.book
         part = side.add(order, order.ranked, each.ref, each.shares, each.tier, each.shown, each.stamp)
         part.born, part.distance = each.born, each.distance
-        order.slices.append(part)
-        order.slices.sort(key=lambda part: not part.shown)
+        order.add_slice(part)
         order.port.member.standing.resting_lives += part.tier == ELO
         if order.profile.maker_peg and part.shown:
             side.maker_shares[part.shown] = side.maker_shares.get(part.shown, 0) + part.shares

@@ -71,6 +71,9 @@ class Symbol:
         self.asks.contra = self.bids
 
         self.trading = True
+        self.is_followed = (
+            True  # False: nothing here reacts to the quote, so a plain order or cancel needs no settling.
+        )
         self.halt: Halt | None = None
         self.bands: Bands | None = None
         self.previous_close: int = spec.previous_close or 0

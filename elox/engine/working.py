@@ -115,7 +115,7 @@ def _rest(market: Market, order: Order, ranked: int, shown: int, report: _Report
     if profile.reserve and shown:
         reserve.rest(market, order)
     else:
-        order.slices.append(resting.add(market, order, order.ref, order.open, shown))
+        resting.add(market, order, order.ref, order.open, shown)
     if market.flags_quote_setters:
         order.quote_effect = 0 if side.quote == quote or shown < national else 1 if shown == national else 2
         if order.quote_effect and isinstance(report, (Accepted, Replaced)):
@@ -124,3 +124,4 @@ def _rest(market: Market, order: Order, ranked: int, shown: int, report: _Report
         sweep.on_rest(order)
     if (shown != order.limit or not profile.plain) and order.symbol.trading:
         order.symbol.unreviewed.append(order)
+        order.symbol.is_followed = True

@@ -33,6 +33,7 @@ def check(market: Market, order: Order) -> Refusal | None:
 
 def admit(market: Market, order: Order) -> None:
     order.symbol.melos[order] = None
+    order.symbol.is_followed = True
     order.stamp = market.new_stamp()
     follow(market, order)
     if not order.hold_ends:

@@ -21,7 +21,7 @@ def refuses(part: Slice, incoming: Order) -> bool:
     """While it locks an older order, it trades only with one that is priced better than that."""
     if not part.order.profile.midpoint_post_only or incoming.price > -part.level.price:
         return False
-    locked = incoming.book.levels.get(-part.level.price)
+    locked = incoming.book.at(-part.level.price)
     other = None if locked is None else locked.first
     while other is not None and (other.stamp > part.stamp or other.order is incoming):
         other = other.after

@@ -10,22 +10,22 @@ from elox.engine.rules import update_limit
 
 def rest(market: Market, order: Order) -> None:
     shown = min(_display_size(order, order.ref) or order.open, order.open)
-    order.slices.append(resting.add(market, order, order.ref, shown, order.shown))
+    resting.add(market, order, order.ref, shown, order.shown)
     if shown < order.open:
-        order.slices.append(resting.add(market, order, order.ref, order.open - shown, 0))
+        resting.add(market, order, order.ref, order.open - shown, 0)
 
 
 def refresh(market: Market, order: Order) -> None:
     """Once less than a round lot is shown, show more. What was shown, and the reserve, keep their places."""
-    if not order.slices or order.slices[-1].shown:
+    hidden = order.last_slice
+    if hidden is None or hidden.shown:
         return
-    hidden = order.slices[-1]
     if order.open - hidden.shares >= order.book.round_lot or update_limit.cancels(market, order):
         return
     ref = market.new_ref()
     shares = min(_display_size(order, ref), hidden.shares)
     market.events.append(Refreshed(market.now, order.port.name, order.token, ref, shares, abs(order.shown)))
-    order.slices.insert(len(order.slices) - 1, resting.add(market, order, ref, shares, order.shown))
+    resting.add(market, order, ref, shares, order.shown)
     resting.take(market, hidden, shares, LifeEnd.REPRICED)
 
 

@@ -79,7 +79,7 @@ def _symbol(context: Context, symbol: Symbol) -> View:
 
 
 def _ladder(side: SymbolSide) -> list[View]:
-    return [_level(side.levels[price]) for price in islice(reversed(side.prices), LEVELS)]
+    return [_level(level) for level in islice(reversed(side.levels), LEVELS)]
 
 
 def _level(level: Level) -> View:

@@ -77,5 +77,5 @@ def _price(value: Decimal | None, name: str) -> int | None:
 def _side(side: SymbolSide, price: int, with_ours: bool) -> tuple[str | None, int]:
     if price == -FAR:
         return None, 0
-    ours = side.levels[price].shown_shares if with_ours and side.quote == price else 0
+    ours = side.shown_at(price) if with_ours and side.quote == price else 0
     return price_or_none(price), ours - ours % side.round_lot + (side.away_size if side.away == price else 0)
