@@ -26,7 +26,7 @@ def quotes(tmp_path, data, **away):
         CLEAN,
         CLEAN.encode("utf-8-sig"),
         CLEAN.replace("\n", "\r\n").encode("utf-16"),
-        gzip.compress(CLEAN.encode()),
+        gzip.compress(CLEAN.encode(), mtime=0),
         CLEAN.partition("\n")[2],
         "Quotes for Tuesday,,,,,\n,,,,,\n\n" + CLEAN + ",,,,,\n\n",
         "# from the desk\nsep=;\n" + CLEAN.replace(",", ";").replace(".", ","),

@@ -58,7 +58,7 @@ def fix(msg_type, number, body="", version="FIX.4.2", sender="RAW", header="", n
 
 
 def fix_order(cl_ord_id, side=1, shares=100, price="11.00", more=""):
-    return f"11={cl_ord_id}|21=1|38={shares}|40=2|44={price}|54={side}|55=AAPL|60={utc()}|{more}"
+    return f"11={cl_ord_id}|21=1|38={shares}|40=2|44={price}|54={side}|55=AAPL|60=20170801-14:00:00|{more}"
 
 
 def fix_messages(data):
