@@ -4,7 +4,7 @@ from typing import Final
 
 from elox.engine import entry, matching, pricing, resting, settling
 from elox.engine.commands import CancelOrder, MassCancel, ModifyOrder, RefuseChange, ReplaceOrder, TradeNow
-from elox.engine.events import ChangeRefused, Modified, Replaced, TradeNowTaken
+from elox.engine.events import ChangeRefused, MassCancelTaken, Modified, Replaced, TradeNowTaken
 from elox.engine.market import Market
 from elox.engine.order import Order, by_time
 from elox.engine.reasons import CancelReason, LifeEnd, Refusal, RejectReason
@@ -35,6 +35,8 @@ def cancel(market: Market, command: CancelOrder) -> None:
 
 
 def mass_cancel(market: Market, command: MassCancel) -> None:
+    if command.request:
+        market.events.append(MassCancelTaken(market.now, command.port, command.request))
     chosen = [
         order
         for order in market.ports[command.port].orders.values()

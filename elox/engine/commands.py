@@ -66,6 +66,7 @@ class MassCancel(Command):
     side: Side | None = None
     firm: str = ""
     reason: CancelReason = CancelReason.USER
+    request: str = ""
 
 
 class RefuseOrder(Command):

@@ -325,6 +325,13 @@ class Alert(Event):
     order_refs: list[int]  # The latest of the orders that show it.
 
 
+class MassCancelTaken(Event):
+    """The request has a name, which is now used."""
+
+    port: str
+    request: str
+
+
 class Started(Event):
     """All earlier state is gone."""
 
@@ -374,6 +381,7 @@ AnyEvent = (
     | ShortLife
     | Reviewed
     | Alert
+    | MassCancelTaken
     | Started
     | SessionStarted
     | PortOpened

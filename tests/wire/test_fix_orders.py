@@ -207,6 +207,21 @@ async def test_mass_cancel_by_symbol_and_side(venue):
     assert await venue.book() == [(100, "11.00", "shown")]
 
 
+async def test_a_mass_cancel_is_not_carried_out_twice_even_after_a_restart(venues, tmp_path):
+    first = await venues.start(tmp_path)
+    client = await logged_on(first, "FIX.4.4")
+    body = f"11=ALL|60={utc()}|530=7|"
+    assert [pick(each, 531, 533) for each in await client.ask("q", body)] == [("7", "0")]
+    await client.ask("D", fix_order("A"))
+    await first.stop()
+    client.venue = venue = await venues.start(tmp_path)
+    await client.log_on()
+
+    assert await client.ask("q", body, "97=Y|") == []
+    assert [pick(each, 531, 532) for each in await client.ask("q", body)] == [("0", "99")]
+    assert await venue.book() == [(100, "11.00", "shown")]
+
+
 @pytest.mark.parametrize(
     ("order", "letter"),
     [

@@ -4,7 +4,7 @@ import re
 from typing import Final
 
 from elox.engine.commands import MassCancel
-from elox.engine.events import PortOpened, SessionStarted, Started
+from elox.engine.events import MassCancelTaken, PortOpened, SessionStarted, Started
 from elox.engine.reasons import CancelReason
 from elox.engine.settings import PortSpec, port_name
 from elox.gateways.connection import Connection
@@ -34,6 +34,7 @@ class FixGateway:
         hub.venue.subscribe(Started, self._on_started)
         hub.venue.subscribe(SessionStarted, self._on_session)
         hub.venue.subscribe(PortOpened, self._on_port)
+        hub.venue.subscribe(MassCancelTaken, lambda event: self.reporters[event.port].spend(event.request))
 
     def add_port(self, spec: PortSpec) -> None:
         """Any port, since a drop copy follows its member's OUCH orders too."""

@@ -69,7 +69,7 @@ class Reporter:
         elif isinstance(event, events.CancelPending):
             order = self.orders.live[event.token]
             order.status = "6"
-            self._spend(event.request)
+            self.spend(event.request)
             self._send(order, "6", Details(self.exec_id(), event.time, request=event.request))
         elif isinstance(event, events.TradeBroken):
             self._on_broken(event)
@@ -150,7 +150,7 @@ class Reporter:
 
     def _on_rejected(self, event: events.Rejected) -> None:
         if (port := self._owner) is not None:
-            self._spend(event.token)
+            self.spend(event.token)
             port.send("8", port.reports.rejection(port.entering, event.refusal, self.exec_id(), event.time))
 
     def _on_change_refused(self, event: events.ChangeRefused) -> None:
@@ -162,10 +162,10 @@ class Reporter:
         if order is not None and refusal.reason is RejectReason.UNKNOWN_ORDER:
             why = f"{order.cl_ord_id!a} has replaced it" if order.open else "it is no longer live"
             refusal = Refusal(RejectReason.UNKNOWN_ORDER, "", f"too late for {event.token!a}: {why}")
-        self._spend(event.request)
+        self.spend(event.request)
         body = port.reports.cancel_reject(order, event.request, event.token, refusal, event.is_replace, event.time)
         port.send("9", body)
 
-    def _spend(self, cl_ord_id: str) -> None:
+    def spend(self, cl_ord_id: str) -> None:
         if cl_ord_id and not self.orders.is_used(cl_ord_id):
             self.orders.used.add(cl_ord_id[:65])

@@ -43,7 +43,7 @@ class Requests:
         if repeated and (fields.get(97) == "Y" or fields.get(43) == "Y" or (self._inet and message.msg_type == "D")):
             self._port.hub.complain("message ignored", self._port.name, f"ClOrdID {fields[11]!a} has already come")
         elif message.msg_type == "q":
-            self._mass_cancel(fields)
+            self._mass_cancel(fields, repeated)
         elif message.msg_type == "F":
             self._change(fields, repeated, is_replace=False)
         elif missing := _missing_tag(fields):
@@ -109,16 +109,20 @@ class Requests:
         else:
             port.send("8", port.reports.execution(order, "I", Details("0", now, status_request=fields.get(790, ""))))
 
-    def _mass_cancel(self, fields: dict[int, str]) -> None:
+    def _mass_cancel(self, fields: dict[int, str], repeated: bool) -> None:
         port = self._port
         symbol = fields.get(55, "") if fields[530] == _BY_SYMBOL else ""
         refused, affected = None, 0
-        if fields[530] not in (_BY_SYMBOL, _ALL_ORDERS) or fields.get(54, "1") not in terms.SIDES:
+        if repeated or len(fields[11]) > _MAX_CL_ORD_ID:
+            port.hub.complain("mass cancel refused", port.name, f"ClOrdID {fields[11][:64]!a} is used or too long")
+            refused = 99
+        elif fields[530] not in (_BY_SYMBOL, _ALL_ORDERS) or fields.get(54, "1") not in terms.SIDES:
             refused = 0
         elif fields[530] == _BY_SYMBOL and symbol not in port.venue.engine.market.symbols:
             refused = 1
         else:
-            done = port.venue.submit(commands.MassCancel(port.name, symbol, terms.SIDES.get(fields.get(54, ""))))
+            side = terms.SIDES.get(fields.get(54, ""))
+            done = port.venue.submit(commands.MassCancel(port.name, symbol, side, request=fields[11]))
             affected = sum(isinstance(e, Canceled) and e.reason is CancelReason.USER for e in done)
         port.send("r", port.reports.mass_cancel(fields, port.reporter.exec_id(), affected, refused))
 
