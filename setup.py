@@ -24,7 +24,7 @@ EDGES = """
     gateways/ouch/account gateways/ouch/account42 gateways/ouch/account50
     gateways/fix/gateway gateways/fix/memo gateways/fix/orders gateways/fix/port gateways/fix/reporter
     gateways/fix/reports gateways/fix/requests gateways/fix/store gateways/fix/terms
-    server/sequencer
+    server/clock server/sequencer
 """
 # Two libraries, so that two cores can build them at once.
 GROUPS = {

@@ -3,6 +3,7 @@
 import struct
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Final
 
 from elox.protocols.layout import ProtocolError, pad, unpad
@@ -11,6 +12,7 @@ HEADER: Final = struct.Struct(">10sQH")
 END_OF_SESSION: Final = 0xFFFF
 MAX_PACKET: Final = 1472  # What an Ethernet frame holds.
 HEARTBEAT_SECONDS: Final = 1.0
+_pad: Final = lru_cache(maxsize=8)(pad)
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,7 @@ class Request:
 
 def header(session: str, sequence: int, count: int) -> bytes:
     """By itself: a heartbeat (count 0), the end of the session, or a re-request."""
-    return HEADER.pack(pad(session, 10), sequence, count)
+    return HEADER.pack(_pad(session, 10), sequence, count)
 
 
 def packets(session: str, sequence: int, blocks: Sequence[bytes]) -> Iterator[bytes]:
