@@ -3,32 +3,29 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Final
 from zlib import adler32
 
 SOH: Final = "\x01"
 
 # A data field's tag, by the tag of the length that comes just before it.
-_DATA_TAGS: Final = {"93": "89"} | {
-    str(length): str(length + 1) for length in (90, 95, 212, *range(348, 365, 2), 445, 618, 621)
-}
+_DATA_TAGS: Final = {93: 89} | {length: length + 1 for length in (90, 95, 212, *range(348, 365, 2), 445, 618, 621)}
+_LOWEST_LENGTH_TAG: Final[int] = min(_DATA_TAGS)
 _START: Final = re.compile(rb"8=[^\x01]{0,16}\x019=([0-9]{1,18})\x01")
 _START_SIZE: Final = 40
 _PARTIAL_START: Final = re.compile(rb"8=[^\x01]{0,16}(?:\x01(?:9(?:=[0-9]{0,18})?)?)?")
-_NOT_MARKS: Final = bytes(byte for byte in range(256) if byte not in b"=\x01")
 _TRAILERS: Final = [b"10=%03d\x01" % total for total in range(256)]
-_TAG: Final = re.compile(r"-?[0-9]{1,9}")
+_NEGATIVE_TAG: Final = re.compile(r"-[0-9]{1,9}")  # It gets a Reject, where other bad tags garble the message.
 
 
 class FixMessage:
     __slots__ = ("begin_string", "fields", "msg_type", "size", "tags", "values")
 
-    def __init__(self, tags: tuple[int, ...], values: list[str], size: int) -> None:
+    def __init__(self, tags: tuple[int, ...], values: list[str], fields: dict[int, str], size: int) -> None:
         self.tags = tags
         self.values = values
         self.size = size
-        self.fields = {tag: values[index] for index, tag in enumerate(tags)}
+        self.fields = fields
         self.begin_string = values[0]
         self.msg_type = values[2]
 
@@ -59,58 +56,41 @@ def join(fields: Iterable[tuple[int, object]]) -> str:
 
 
 def parse(data: bytes) -> FixMessage | Garbled:
-    """Split one whole frame into its fields."""
-    marks = data.translate(None, _NOT_MARKS)
-    if len(marks) < 200 and marks == b"=\x01" * (len(marks) // 2):  # No value holds either mark, so one split will do.
-        words = data.decode("latin-1").replace("=", SOH).split(SOH)
-        numbers = _usual_shape(SOH.join(words[0:-1:2]))
-        if numbers is not None:
-            return FixMessage(numbers, words[1::2], len(data))
-    return _parse_by_field(data)
-
-
-@lru_cache(maxsize=256)
-def _usual_shape(joined_tags: str) -> tuple[int, ...] | None:
-    """None if there is anything to look at more closely. Clients repeat a few shapes, so these are kept."""
-    tags = joined_tags.split(SOH)
-    numbers = _numbers(tags)
-    if numbers is None or not _is_framed(numbers) or any(tag in _DATA_TAGS for tag in tags):
-        return None
-    return numbers
-
-
-def _is_framed(numbers: tuple[int, ...]) -> bool:
-    return numbers[:3] == (8, 9, 35) and numbers[-1] == 10
-
-
-def _parse_by_field(data: bytes) -> FixMessage | Garbled:
-    tags: list[str] = []
+    """Split one whole frame, which ends with an SOH, into its fields."""
+    text = data.decode("latin-1")
+    tags: list[int] = []
     values: list[str] = []
-    parts = iter(data.decode("latin-1")[:-1].split(SOH))
-    data_tag: str | None = None
-    for part in parts:
-        tag, equals, value = part.partition("=")
-        if not equals:
-            return Garbled(f"field {len(tags) + 1} has no '='")
-        if tag == data_tag and values[-1].isdecimal() and len(values[-1]) < 9:
-            length = int(values[-1])
-            while len(value) < length and (more := next(parts, None)) is not None:
-                value += SOH + more
-            if len(value) != length:
-                return Garbled(f"data field {tag} is not the {length} bytes that tag {tags[-1]} says")
-        data_tag = _DATA_TAGS.get(tag)
+    fields: dict[int, str] = {}
+    start = 0
+    data_tag = 0
+    while start < len(data):
+        # Digit by digit, which once compiled is several times quicker than a slice and `int`.
+        tag, equals = 0, start
+        while 0x30 <= (byte := data[equals]) <= 0x39 and equals - start < 9:
+            tag = tag * 10 + byte - 0x30
+            equals += 1
+        end = text.find(SOH, equals)
+        if byte != 0x3D or equals == start:
+            name, has_equals, _ = text[start:end].partition("=")
+            if not has_equals:
+                return Garbled(f"field {len(tags) + 1} has no '='")
+            if not _NEGATIVE_TAG.fullmatch(name):
+                return Garbled("a tag is not an integer")
+            tag, equals = int(name), start + len(name)
+        if data_tag and tag == data_tag and values[-1].isdecimal() and len(values[-1]) < 9:
+            end = equals + 1 + int(values[-1])
+            if text[end : end + 1] != SOH:
+                return Garbled(f"data field {tag} is not the {int(values[-1])} bytes that tag {tags[-1]} says")
+        data_tag = _DATA_TAGS.get(tag, 0) if tag >= _LOWEST_LENGTH_TAG else 0
+        fields[tag] = value = text[equals + 1 : end]
         tags.append(tag)
         values.append(value)
-    numbers = _numbers(tags)
-    if numbers is None:
-        return Garbled("a tag is not an integer")
-    if not _is_framed(numbers):
-        return Garbled(f"the message starts with tags {numbers[:3]} and ends with {numbers[-1]}; expected 8, 9, 35, 10")
-    return FixMessage(numbers, values, len(data))
-
-
-def _numbers(tags: list[str]) -> tuple[int, ...] | None:
-    return tuple(map(int, tags)) if all(map(_TAG.fullmatch, tags)) else None
+        start = end + 1
+    if len(tags) < 4 or tags[0] != 8 or tags[1] != 9 or tags[2] != 35 or tags[-1] != 10:
+        return Garbled(
+            f"the message starts with tags {tuple(tags[:3])} and ends with {tags[-1]}; expected 8, 9, 35, 10"
+        )
+    return FixMessage(tuple(tags), values, fields, len(data))
 
 
 class Framer:
@@ -120,6 +100,7 @@ class Framer:
 
     def feed(self, data: bytes) -> list[FixMessage | Garbled]:
         data = self._rest + data
+        text = data.decode("latin-1")  # Once compiled, text is quicker to search than bytes.
         found: list[FixMessage | Garbled] = []
         start = 0
         while start < len(data):
@@ -136,9 +117,10 @@ class Framer:
                     found.append(Garbled(f"{left[:8]!a} came; expected a message that starts 8=FIX.4.x|9="))
                 start = skip_to
                 continue
-            body_end = head.end() + int(head[1])
-            trailer = data.find(b"\x0110=", min(body_end - 1, len(data)))
-            end = data.find(b"\x01", trailer + 4) + 1 if trailer >= 0 else 0
+            length = int(head[1])
+            body_end: int = head.end() + length
+            trailer = text.find("\x0110=", min(body_end - 1, len(data)))
+            end = text.find(SOH, trailer + 4) + 1 if trailer >= 0 else 0
             if max(body_end, end or len(data)) - start > self._max_size:
                 found.append(Garbled(f"a message is longer than the limit of {self._max_size} bytes", fatal=True))
                 self._rest = b""
@@ -147,7 +129,7 @@ class Framer:
                 break
             total = checksum(data[start : trailer + 1])
             if trailer + 1 != body_end:
-                found.append(Garbled(f"BodyLength is {int(head[1])}, which does not end where CheckSum starts"))
+                found.append(Garbled(f"BodyLength is {length}, which does not end where CheckSum starts"))
             elif data[trailer + 1 : end] != _TRAILERS[total]:
                 found.append(Garbled(f"CheckSum is {data[trailer + 4 : end - 1][:8]!a}; expected {total:03}"))
             else:

@@ -85,11 +85,20 @@ _FORMATS: Final[dict[str, Check]] = {
 }
 
 
+class _Position:
+    """What is asked of the value at one position of a message."""
+
+    def __init__(self, index: int, check: Check | None) -> None:
+        self.index = index
+        self.check = check
+        self.last_sound = ""  # Most values are the same as in the message before.
+
+
 class _Plan:
     """All that follows from a message's type and tags alone. Clients repeat a few shapes, so plans are kept."""
 
     def __init__(self, dictionary: Dictionary, msg_type: str, tags: tuple[int, ...]) -> None:
-        self.checks: list[tuple[int, Check | None]] = []  # By position, up to the first fault of shape.
+        self.checks: list[_Position] = []  # Up to the first fault of shape.
         self.counts: list[tuple[int, int]] = []  # A group count's position, and the entries found.
         self._dictionary = dictionary
         self._tags = tags
@@ -128,14 +137,14 @@ class _Plan:
                     return Fault(Reason.INVALID_TAG, tag)
                 if body is not None:
                     return Fault(Reason.TAG_NOT_FOR_MESSAGE, tag)
-                self.checks.append((index, None))
+                self.checks.append(_Position(index, None))
             index += 1
         return _missing(body or {}, seen)
 
     def _field(self, index: int, members: Members) -> int | Fault:
         """Take the field at `index`, with its group if it is a count. Returns the position after."""
         tags = self._tags
-        self.checks.append((index, _check(self._dictionary.fields[tags[index]])))
+        self.checks.append(_Position(index, _check(self._dictionary.fields[tags[index]])))
         group = members[tags[index]].group
         position = index + 1
         if not group:
@@ -166,14 +175,16 @@ def validate(dictionary: Dictionary, message: FixMessage) -> Fault | None:
         return Fault(Reason.INVALID_MSG_TYPE) if message.msg_type else Fault(Reason.NO_VALUE, 35)
     tags, values = message.tags, message.values
     plan = (_kept_plan if len(tags) < 100 else _Plan)(dictionary, message.msg_type, tags)
-    for index, check in plan.checks:
-        value = values[index]
-        if not value or (check is not None and not check(value)):
-            tag = tags[index]
-            if not value:
-                return Fault(Reason.NO_VALUE, tag)
-            well_formed = _FORMATS[dictionary.fields[tag].kind](value)
-            return Fault(Reason.VALUE_OUT_OF_RANGE if well_formed else Reason.DATA_FORMAT, tag)
+    for position in plan.checks:
+        value = values[position.index]
+        if not value:
+            return Fault(Reason.NO_VALUE, tags[position.index])
+        if position.check is not None and value != position.last_sound:
+            if not position.check(value):
+                tag = tags[position.index]
+                well_formed = _FORMATS[dictionary.fields[tag].kind](value)
+                return Fault(Reason.VALUE_OUT_OF_RANGE if well_formed else Reason.DATA_FORMAT, tag)
+            position.last_sound = value
     for index, entries in plan.counts:
         if not _is_unsigned(values[index]) or int(values[index]) != entries:
             return Fault(Reason.GROUP_COUNT, tags[index])
