@@ -118,9 +118,9 @@ def fix_framing(data):
     def messages(found):
         return [(each.tags, each.values) for each in found if isinstance(each, framing.FixMessage)]
 
-    found = framing.Framer(1 << 60).feed(data)
+    found = list(framing.Framer(1 << 60).feed(data))
     split = framing.Framer(1 << 60)
-    assert messages(found) == messages(split.feed(data[: len(data) // 2]) + split.feed(data[len(data) // 2 :]))
+    assert messages(found) == messages([*split.feed(data[: len(data) // 2]), *split.feed(data[len(data) // 2 :])])
     for message in found:
         if isinstance(message, framing.FixMessage):
             assert message.tags[:3] == (8, 9, 35)
@@ -187,7 +187,7 @@ def fix_gateway(data):
         spec.fix(line.partition("|")[0], number, line.partition("|")[2], version, now=REAL_TIME)
         for number, line in enumerate(["A|98=0|108=30|", *lines], 1)
     )
-    answers = framing.Framer(1 << 20).feed(converse("fix", stream, dialect))
+    answers = list(framing.Framer(1 << 20).feed(converse("fix", stream, dialect)))
     assert answers
     assert all(isinstance(answer, framing.FixMessage) and all(answer.values) for answer in answers)
 

@@ -1,7 +1,7 @@
 """Cuts a byte stream into FIX messages, and frames ours. A message that cannot be trusted comes out as `Garbled`."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Final
 from zlib import adler32
@@ -98,10 +98,11 @@ class Framer:
         self._max_size = max_size
         self._rest = b""
 
-    def feed(self, data: bytes) -> list[FixMessage | Garbled]:
-        data = self._rest + data
+    def feed(self, data: bytes) -> Iterator[FixMessage | Garbled]:
+        """One at a time, so that each is dealt with while it is in the processor's cache. Take them all."""
+        data, self._rest = self._rest + data, b""
         text = data.decode("latin-1")  # Once compiled, text is quicker to search than bytes.
-        found: list[FixMessage | Garbled] = []
+        found: FixMessage | Garbled | None = None
         start = 0
         while start < len(data):
             head = _START.match(data, start)
@@ -113,8 +114,9 @@ class Framer:
                 if skip_to < 0:
                     skip_to = len(data) - data.endswith(b"8")
                 # Some clients end each message with a line break. Only the start is quoted: a password may follow.
-                if data[start:skip_to].strip() and not (found and isinstance(found[-1], Garbled)):
-                    found.append(Garbled(f"{left[:8]!a} came; expected a message that starts 8=FIX.4.x|9="))
+                if data[start:skip_to].strip() and not isinstance(found, Garbled):
+                    found = Garbled(f"{left[:8]!a} came; expected a message that starts 8=FIX.4.x|9=")
+                    yield found
                 start = skip_to
                 continue
             length = int(head[1])
@@ -122,18 +124,17 @@ class Framer:
             trailer = text.find("\x0110=", min(body_end - 1, len(data)))
             end = text.find(SOH, trailer + 4) + 1 if trailer >= 0 else 0
             if max(body_end, end or len(data)) - start > self._max_size:
-                found.append(Garbled(f"a message is longer than the limit of {self._max_size} bytes", fatal=True))
-                self._rest = b""
-                return found
+                yield Garbled(f"a message is longer than the limit of {self._max_size} bytes", fatal=True)
+                return
             if not end:
                 break
             total = checksum(data[start : trailer + 1])
             if trailer + 1 != body_end:
-                found.append(Garbled(f"BodyLength is {length}, which does not end where CheckSum starts"))
+                found = Garbled(f"BodyLength is {length}, which does not end where CheckSum starts")
             elif data[trailer + 1 : end] != _TRAILERS[total]:
-                found.append(Garbled(f"CheckSum is {data[trailer + 4 : end - 1][:8]!a}; expected {total:03}"))
+                found = Garbled(f"CheckSum is {data[trailer + 4 : end - 1][:8]!a}; expected {total:03}")
             else:
-                found.append(parse(data[start:end]))
+                found = parse(data[start:end])
+            yield found
             start = end
         self._rest = data[start:]
-        return found
