@@ -59,7 +59,7 @@ def replace(market: Market, command: ReplaceOrder) -> None:
     if old is None:
         return
     if old.held and cross_orders.is_frozen(market, old):
-        if (late := cross_orders.late_replace(market, old, command)) is not None:
+        if (late := cross_orders.late_change(market, old, command)) is not None:
             refuse(market, RefuseChange(command.port, old.token, command.new_token, late, True))
         return
     shares = max(0, command.shares - old.spent)
@@ -102,12 +102,13 @@ def modify(market: Market, command: ModifyOrder) -> None:
     refusal = None
     if new.book is not old.book:
         refusal = Refusal(RejectReason.SIDE, "4756(a)(3)", f"a {old.side} order cannot become a {command.side}")
-    elif old.held and cross_orders.is_frozen(market, old):
-        refusal = cross_orders.late_change(market, old)
-    elif shares > old.open:
-        refusal = entry.check(market, new, command.shares)
     elif shares == old.open and command.side is old.side:
         return  # Harmless when sent twice.
+    elif old.held and cross_orders.is_frozen(market, old):
+        if (refusal := cross_orders.late_change(market, old, command)) is None:
+            return
+    elif shares > old.open:
+        refusal = entry.check(market, new, command.shares)
     if refusal is not None:
         cancels = refusal.reason is RejectReason.LIMIT_ORDER_PROTECTION
         refuse(market, RefuseChange(command.port, old.token, "", refusal, False, cancels))

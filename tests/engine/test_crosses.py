@@ -4,7 +4,7 @@ import pytest
 
 from elox.engine import commands, events
 from elox.engine.eastern import to_eastern
-from elox.engine.terms import Cross, Peg, TimeInForce
+from elox.engine.terms import Cross, Peg, Side, TimeInForce
 from tests.support.day import MDAY, ON_CLOSE, ON_OPEN, crosses, indicators, quote, trade
 from tests.support.market import Market
 
@@ -215,6 +215,18 @@ def test_xo_4_changes_from_9_28_wait_and_only_a_reduction_keeps_its_place(early)
     early.go_to("09:30:00")
     assert (filled(early, cancelled), early.cancels(cancelled)) == ([100], [(200, "user")])
     assert [entry[:2] for entry in early.bids()] == [(reduced, 200), (still, 100), (moved, 400)]
+
+
+def test_xo_4_a_modify_from_9_28_waits_too(early):
+    raised, reduced, still = (early.buy(300, "11.00", **MDAY) for _ in range(3))
+    early.sell(100, "11.00", **ON_OPEN)
+    early.go_to("09:28:00")
+    for order, shares in [(raised, 500), (raised, 500), (reduced, 200)]:
+        assert early.modify(order, Side.BUY, shares) == []
+    assert [event.refusal.reason for event in early.modify(raised, Side.BUY, 600)] == ["cut_off"]
+    early.go_to("09:30:00")
+    assert filled(early, raised) == [100]
+    assert [entry[:2] for entry in early.bids()] == [(reduced, 200), (still, 300), (raised, 400)]
 
 
 def test_xo_4_a_waiting_replace_is_harmless_when_sent_twice_and_a_different_one_is_refused(early):

@@ -5,7 +5,7 @@ from typing import Final
 from msgspec.structs import replace
 
 from elox.engine import changes, entry, fills, resting, working
-from elox.engine.commands import CancelOrder, ReplaceOrder
+from elox.engine.commands import CancelOrder, ModifyOrder, ReplaceOrder
 from elox.engine.crosses.interest import IMBALANCE_ONLY
 from elox.engine.crosses.price import Outcome
 from elox.engine.events import CrossTrade, ShownExecuted
@@ -58,10 +58,8 @@ def finish(market: Market, symbol: Symbol, cross: Cross, unfilled: CancelReason 
     if cross is not Cross.HALT:
         waited, symbol.deferred = symbol.deferred, []
         for command in waited:
-            if isinstance(command, CancelOrder):
-                changes.cancel(market, command)
-            elif _keeps_its_place(market, command):
-                changes.replace(market, command)
+            if _keeps_its_place(market, command):
+                _carry_out(market, command)
             else:
                 symbol.deferred.append(command)
     for order in sorted(symbol.held, key=by_time):
@@ -74,14 +72,13 @@ def finish(market: Market, symbol: Symbol, cross: Cross, unfilled: CancelReason 
 
 
 def open_book(market: Market, symbol: Symbol) -> None:
-    """XO-4: what the Opening Cross left joins the book. An order whose replace waited comes behind the rest."""
+    """XO-4: what the Opening Cross left joins the book. An order whose change waited comes behind the rest."""
     waited, symbol.deferred = symbol.deferred, []
     replaced = {(command.port, command.token) for command in waited}
     release(market, symbol, [order for order in due(market, symbol) if (order.port.name, order.token) not in replaced])
     for command in waited:
-        assert isinstance(command, ReplaceOrder)
-        changes.replace(market, command)
-    release(market, symbol, due(market, symbol))  # Those whose replace was refused.
+        _carry_out(market, command)
+    release(market, symbol, due(market, symbol))  # Those whose change was refused.
 
 
 def due(market: Market, symbol: Symbol) -> list[Order]:
@@ -107,12 +104,25 @@ def release(market: Market, symbol: Symbol, orders: list[Order]) -> None:
         working.reenter(market, order, RepriceReason.JOINED, new_ref=not was_held)
 
 
-def _keeps_its_place(market: Market, command: ReplaceOrder) -> bool:
+def _carry_out(market: Market, command: CancelOrder | ReplaceOrder | ModifyOrder) -> None:
+    if isinstance(command, CancelOrder):
+        changes.cancel(market, command)
+    elif isinstance(command, ReplaceOrder):
+        changes.replace(market, command)
+    else:
+        changes.modify(market, command)
+
+
+def _keeps_its_place(market: Market, command: CancelOrder | ReplaceOrder | ModifyOrder) -> bool:
+    if isinstance(command, CancelOrder):
+        return True
     order = market.ports[command.port].orders.get(command.token)
-    if order is None or not command.reduction_keeps_priority:
+    if order is None or command.shares > order.open + order.spent:
         return False
+    if isinstance(command, ModifyOrder):
+        return True
     same_terms = command.limit == unsigned(order.limit) and command.instructions == order.profile.given
-    return same_terms and command.shares <= order.open + order.spent
+    return same_terms and command.reduction_keeps_priority
 
 
 def _outlasts(order: Order) -> bool:

@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from elox.engine.commands import CancelOrder, ReplaceOrder
+from elox.engine.commands import CancelOrder, ModifyOrder, ReplaceOrder
 from elox.engine.eastern import to_eastern
 from elox.engine.events import CancelPending
 from elox.engine.market import MARKET_HOURS, PRE_MARKET, Market
@@ -49,7 +49,7 @@ def late_cancel(market: Market, order: Order, command: CancelOrder, is_whole: bo
     if order.cancel_pending:
         return Refusal(RejectReason.ALREADY_ASKED, "", "a cancel is already waiting for the cross")
     if order.profile.cross is not None and not (is_whole and command.may_pend):
-        return late_change(market, order)
+        return _refuse_reduction(market, order)
     deferred = order.symbol.deferred
     if not is_whole:
         # One reduction an order is kept, the deepest, however many are sent.
@@ -64,7 +64,7 @@ def late_cancel(market: Market, order: Order, command: CancelOrder, is_whole: bo
     return None
 
 
-def late_replace(market: Market, order: Order, command: ReplaceOrder) -> Refusal | None:
+def late_change(market: Market, order: Order, command: ReplaceOrder | ModifyOrder) -> Refusal | None:
     """A market-hours order's first change waits for the cross. A cross order's is refused."""
     deferred = order.symbol.deferred
     if command in deferred:
@@ -74,10 +74,12 @@ def late_replace(market: Market, order: Order, command: ReplaceOrder) -> Refusal
     ):
         deferred.append(command)
         return None
+    if isinstance(command, ModifyOrder):
+        return _refuse_reduction(market, order)
     return _too_late(market, order, RejectReason.CUT_OFF)
 
 
-def late_change(market: Market, order: Order) -> Refusal:
+def _refuse_reduction(market: Market, order: Order) -> Refusal:
     repeated, order.cancel_refused = order.cancel_refused, True
     return _too_late(market, order, RejectReason.ALREADY_ASKED if repeated else RejectReason.CUT_OFF)
 
