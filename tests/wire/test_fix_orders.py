@@ -219,6 +219,7 @@ async def test_a_mass_cancel_is_not_carried_out_twice_even_after_a_restart(venue
 
     assert await client.ask("q", body, "97=Y|") == []
     assert [pick(each, 531, 532) for each in await client.ask("q", body)] == [("0", "99")]
+    assert [pick(each, 531, 532) for each in await client.ask("q", body.replace("ALL", "L" * 65))] == [("0", "99")]
     assert await venue.book() == [(100, "11.00", "shown")]
 
 

@@ -25,6 +25,7 @@ _MAX_INET_ACCOUNT: Final = 32
 _CONDITIONALLY_REQUIRED: Final = 5
 _BY_SYMBOL: Final = "1"
 _ALL_ORDERS: Final = "7"
+_OTHER_REASON: Final = 99
 
 
 class Requests:
@@ -111,12 +112,15 @@ class Requests:
 
     def _mass_cancel(self, fields: dict[int, str], repeated: bool) -> None:
         port = self._port
+        try:
+            _check_cl_ord_id(fields[11], repeated)
+        except UntranslatableError as error:
+            port.hub.complain("mass cancel refused", port.name, error.refusal.text)
+            port.send("r", port.reports.mass_cancel(fields, port.reporter.exec_id(), 0, _OTHER_REASON))
+            return
         symbol = fields.get(55, "") if fields[530] == _BY_SYMBOL else ""
         refused, affected = None, 0
-        if repeated or len(fields[11]) > _MAX_CL_ORD_ID:
-            port.hub.complain("mass cancel refused", port.name, f"ClOrdID {fields[11][:64]!a} is used or too long")
-            refused = 99
-        elif fields[530] not in (_BY_SYMBOL, _ALL_ORDERS) or fields.get(54, "1") not in terms.SIDES:
+        if fields[530] not in (_BY_SYMBOL, _ALL_ORDERS) or fields.get(54, "1") not in terms.SIDES:
             refused = 0
         elif fields[530] == _BY_SYMBOL and symbol not in port.venue.engine.market.symbols:
             refused = 1
