@@ -160,6 +160,8 @@ class PassTime(Command):
     """Nothing but the clock has moved."""
 
 
+Change = CancelOrder | ReplaceOrder | ModifyOrder
+
 AnyCommand = (
     EnterOrder
     | CancelOrder

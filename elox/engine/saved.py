@@ -3,7 +3,7 @@
 from msgspec import Struct
 
 from elox.engine.calendar import Day
-from elox.engine.commands import CancelOrder, ModifyOrder, ReplaceOrder
+from elox.engine.commands import Change
 from elox.engine.records import Bands, Halt, Standing
 from elox.engine.settings import MemberSpec, PortSpec, Rules, SymbolSpec, VenueSpec
 from elox.engine.terms import Instructions, Side
@@ -81,7 +81,7 @@ class SavedSymbol(Struct):
     short_sale_state: int
     closing_reference: int
     awaiting_quote: bool
-    deferred: list[CancelOrder | ReplaceOrder | ModifyOrder]
+    deferred: list[Change]
 
 
 class SavedMarket(Struct):

@@ -14,7 +14,7 @@ from elox.engine.triggers import Ladder
 from elox.engine.units import FAR, tick_back
 
 if TYPE_CHECKING:
-    from elox.engine.commands import CancelOrder, ModifyOrder, ReplaceOrder
+    from elox.engine.commands import Change
 
 
 class SymbolSide(BookSide):
@@ -85,7 +85,7 @@ class Symbol:
         self.awaiting_quote = False  # MELO-9: since a halt.
 
         self.held: dict[Order, None] = {}
-        self.deferred: list[CancelOrder | ReplaceOrder | ModifyOrder] = []  # Until the next cross.
+        self.deferred: list[Change] = []  # Until the next cross.
         self.melos: dict[Order, None] = {}
         self.melos_changed = False
         self.unreviewed: list[Order] = []

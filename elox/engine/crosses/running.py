@@ -5,7 +5,7 @@ from typing import Final
 from msgspec.structs import replace
 
 from elox.engine import changes, entry, fills, resting, working
-from elox.engine.commands import CancelOrder, ModifyOrder, ReplaceOrder
+from elox.engine.commands import CancelOrder, Change, ModifyOrder, ReplaceOrder
 from elox.engine.crosses.interest import IMBALANCE_ONLY
 from elox.engine.crosses.price import Outcome
 from elox.engine.events import CrossTrade, ShownExecuted
@@ -74,8 +74,8 @@ def finish(market: Market, symbol: Symbol, cross: Cross, unfilled: CancelReason 
 def open_book(market: Market, symbol: Symbol) -> None:
     """XO-4: what the Opening Cross left joins the book. An order whose change waited comes behind the rest."""
     waited, symbol.deferred = symbol.deferred, []
-    replaced = {(command.port, command.token) for command in waited}
-    release(market, symbol, [order for order in due(market, symbol) if (order.port.name, order.token) not in replaced])
+    changed = {(command.port, command.token) for command in waited}
+    release(market, symbol, [order for order in due(market, symbol) if (order.port.name, order.token) not in changed])
     for command in waited:
         _carry_out(market, command)
     release(market, symbol, due(market, symbol))  # Those whose change was refused.
@@ -104,7 +104,7 @@ def release(market: Market, symbol: Symbol, orders: list[Order]) -> None:
         working.reenter(market, order, RepriceReason.JOINED, new_ref=not was_held)
 
 
-def _carry_out(market: Market, command: CancelOrder | ReplaceOrder | ModifyOrder) -> None:
+def _carry_out(market: Market, command: Change) -> None:
     if isinstance(command, CancelOrder):
         changes.cancel(market, command)
     elif isinstance(command, ReplaceOrder):
@@ -113,7 +113,7 @@ def _carry_out(market: Market, command: CancelOrder | ReplaceOrder | ModifyOrder
         changes.modify(market, command)
 
 
-def _keeps_its_place(market: Market, command: CancelOrder | ReplaceOrder | ModifyOrder) -> bool:
+def _keeps_its_place(market: Market, command: Change) -> bool:
     if isinstance(command, CancelOrder):
         return True
     order = market.ports[command.port].orders.get(command.token)

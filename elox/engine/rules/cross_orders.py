@@ -49,7 +49,7 @@ def late_cancel(market: Market, order: Order, command: CancelOrder, is_whole: bo
     if order.cancel_pending:
         return Refusal(RejectReason.ALREADY_ASKED, "", "a cancel is already waiting for the cross")
     if order.profile.cross is not None and not (is_whole and command.may_pend):
-        return _refuse_reduction(market, order)
+        return _refuse_once(market, order)
     deferred = order.symbol.deferred
     if not is_whole:
         # One reduction an order is kept, the deepest, however many are sent.
@@ -75,11 +75,11 @@ def late_change(market: Market, order: Order, command: ReplaceOrder | ModifyOrde
         deferred.append(command)
         return None
     if isinstance(command, ModifyOrder):
-        return _refuse_reduction(market, order)
+        return _refuse_once(market, order)
     return _too_late(market, order, RejectReason.CUT_OFF)
 
 
-def _refuse_reduction(market: Market, order: Order) -> Refusal:
+def _refuse_once(market: Market, order: Order) -> Refusal:
     repeated, order.cancel_refused = order.cancel_refused, True
     return _too_late(market, order, RejectReason.ALREADY_ASKED if repeated else RejectReason.CUT_OFF)
 
