@@ -19,7 +19,7 @@ test-compiled: $(COMPILED)/.built
 	cp -R tests docs config pyproject.toml $(COMPILED)
 	cd $(COMPILED) && PYTHONPATH=$$PWD ../../$(BIN)/python -m elox --version | grep compiled
 	cd $(COMPILED) && PYTHONPATH=$$PWD ../../$(BIN)/pytest $(PYTEST) -m "not uncompiled" \
-		tests/engine tests/protocols tests/wire tests/server tests/fuzz
+		tests/engine tests/protocols tests/gateways tests/server tests/fuzz
 
 lint: .venv/.test
 	$(BIN)/ruff check .

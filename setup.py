@@ -5,6 +5,7 @@ because it would go on running the old code after an edit.
 """
 
 import os
+import re
 import shutil
 import sys
 import sysconfig
@@ -13,27 +14,25 @@ from pathlib import Path
 from setuptools import setup
 from setuptools.command.build_ext import build_ext
 
-# mypyc cannot compile msgspec structs, so the modules that define them are left out, with those that are seldom run.
-ENGINE_DATA = {"calendar", "commands", "events", "reasons", "records", "saved", "settings", "terms"}
-ENGINE_SELDOM = {"__init__", "attributes", "retelling", "state", "halts", "review", "symbols", "day", "running"}
-EDGES = """
-    protocols/binaryfile protocols/fields protocols/mold protocols/prices protocols/soup
-    protocols/fix/framing protocols/fix/session protocols/fix/times protocols/fix/validation
-    gateways/connection gateways/history gateways/hub gateways/names gateways/soup gateways/stats gateways/stream
-    gateways/feed/encoder gateways/feed/publisher
-    gateways/ouch/account gateways/ouch/account42 gateways/ouch/account50
-    gateways/fix/gateway gateways/fix/memo gateways/fix/orders gateways/fix/port gateways/fix/reporter
-    gateways/fix/reports gateways/fix/requests gateways/fix/store gateways/fix/terms
-    server/clock server/sequencer
-"""
-# Two libraries, so that two cores can build them at once.
+# Where an order's path runs. Two libraries, so that two cores can build them at once.
 GROUPS = {
-    "elox._engine": [
-        str(path) for path in sorted(Path("elox/engine").rglob("*.py")) if path.stem not in ENGINE_DATA | ENGINE_SELDOM
-    ],
-    "elox._edges": [f"elox/{name}.py" for name in EDGES.split()],
+    "elox._engine": ["engine"],
+    "elox._edges": ["protocols", "gateways", "server/clock.py", "server/sequencer.py"],
 }
 REQUIRED = os.environ.get("ELOX_COMPILE") == "1"
+
+
+def compilable(path: Path) -> bool:
+    """mypyc cannot compile a msgspec struct. Any other module opts out with a comment that says why."""
+    source = path.read_text()
+    defines_struct = re.search(r"^class \w+\((.*\b)?(Struct|Command|Message)\b", source, re.MULTILINE)
+    return path.stem != "__init__" and not defines_struct and "\n# Not compiled: " not in source
+
+
+def modules(places: list[str]) -> list[str]:
+    roots = [Path("elox", place) for place in places]
+    found = [path for root in roots for path in ([root] if root.is_file() else sorted(root.rglob("*.py")))]
+    return [str(path) for path in found if compilable(path)]
 
 
 def fall_back(cause: object) -> None:
@@ -64,8 +63,8 @@ def extensions() -> list:
         from mypyc.build import mypycify
 
         options = ["--config-file=", "--ignore-missing-imports", "--follow-imports=silent"]
-        groups = [(paths, name) for name, paths in GROUPS.items()]
-        paths = [path for group in GROUPS.values() for path in group]
+        groups = [(modules(places), name) for name, places in GROUPS.items()]
+        paths = [path for group, _ in groups for path in group]
         return mypycify([*options, *paths], opt_level="2", debug_level="0", separate=groups)
     except (Exception, SystemExit) as error:
         fall_back(error)

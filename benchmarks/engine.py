@@ -8,12 +8,12 @@ from time import perf_counter
 
 from benchmarks import report, workload
 from benchmarks.workload import Step
-from elox.engine.commands import CancelOrder, EnterOrder, Start
-from elox.engine.eastern import to_time
 from elox.engine.engine import Engine
-from elox.engine.events import ShownExecuted
-from elox.engine.settings import MemberSpec, PortSpec, Rules, SymbolSpec, VenueSpec
-from elox.engine.terms import Customer, Instructions, Side, TimeInForce
+from elox.engine.model.commands import CancelOrder, EnterOrder, Start
+from elox.engine.model.eastern import to_time
+from elox.engine.model.events import ShownExecuted
+from elox.engine.model.settings import MemberSpec, PortSpec, Rules, SymbolSpec, VenueSpec
+from elox.engine.model.terms import Customer, Instructions, Side, TimeInForce
 from elox.server import collector
 
 PORT = PortSpec(protocol="fix", user="LOAD", member="LOAD")

@@ -4,10 +4,10 @@ from time import perf_counter
 
 from benchmarks import report
 from benchmarks.engine import OPEN, PORT, new_engine, settled
-from elox.engine.commands import EnterOrder, PassTime, SetAwayQuote
 from elox.engine.engine import Engine
-from elox.engine.terms import Instructions, OrderType, Peg, Side
-from elox.engine.units import SECOND
+from elox.engine.model.commands import EnterOrder, PassTime, SetAwayQuote
+from elox.engine.model.terms import Instructions, OrderType, Peg, Side
+from elox.engine.model.units import SECOND
 
 _RESTING = 10_000
 # The offer moves, and with it the midpoint. The bid stays.

@@ -115,7 +115,7 @@ def _commands(control: Control, *, needs_server: bool) -> dict[str, _Command]:
     except ControlError:
         if needs_server:
             raise
-        from elox.gateways.control.openapi_calls import description
+        from elox.control.calls.openapi import description
 
         described = description()
     commands = [

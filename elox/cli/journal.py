@@ -14,7 +14,7 @@ import typer
 from elox.cli.common import fail, printable, reporting
 
 if TYPE_CHECKING:
-    from elox.server.directory import Directory
+    from elox.server.journal.directory import Directory
 
 app = typer.Typer(no_args_is_help=True, help="List, verify or export the journal in a data directory.")
 
@@ -24,8 +24,8 @@ _TIMES = ["%Y-%m-%dT%H:%M:%S", "%Y-%m-%dT%H:%M:%S.%f", "%Y-%m-%d"]
 
 @contextmanager
 def _opened(path: Path) -> Iterator[Directory]:
-    from elox.server.directory import Directory
     from elox.server.errors import ServerError
+    from elox.server.journal.directory import Directory
 
     with reporting(ServerError):
         directory = Directory(path)

@@ -18,7 +18,7 @@ from elox.cli.common import Password, Running, User, fail, reporting, run
 from elox.client import FeedClient, OuchClient
 
 if TYPE_CHECKING:
-    from elox.protocols.lobster import Row
+    from elox.protocols.formats.lobster import Row
     from elox.tools.replay import Replay
 
 
@@ -65,7 +65,7 @@ def lobster_rows(messages: Path, orderbook: Path) -> Iterator[Iterator[Row]]:
     from rich.console import Console
     from rich.progress import Progress
 
-    from elox.protocols import lobster
+    from elox.protocols.formats import lobster
 
     console = Console(stderr=True)
     with (
@@ -89,9 +89,9 @@ def day_of(messages: Path) -> datetime:
 async def _into_own(
     rows: Iterator[Row], symbol: str, out: BinaryIO | None, speed: float | None, day: datetime
 ) -> Replay:
-    from elox.engine.eastern import to_time
+    from elox.engine.model.eastern import to_time
+    from elox.server.config.loading import make_config
     from elox.server.exchange import Exchange
-    from elox.server.loading import make_config
     from elox.server.logs import configure_logging
     from elox.tools.replay import Replay
 

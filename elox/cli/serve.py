@@ -17,7 +17,7 @@ import typer
 from elox.cli.common import reporting, run
 
 if TYPE_CHECKING:
-    from elox.server.config import Config
+    from elox.server.config.schema import Config
     from elox.server.exchange import Exchange
 
 _LISTENERS = {
@@ -38,8 +38,8 @@ def serve(
     demo: Annotated[bool, typer.Option("--demo", help="Run demo traders.")] = False,
 ) -> None:
     """Run the exchange."""
+    from elox.server.config.loading import load_config
     from elox.server.errors import ServerError
-    from elox.server.loading import load_config
     from elox.server.logs import configure_logging
 
     configure_logging()
@@ -62,7 +62,7 @@ async def _serve(config: Config, data_dir: Path | None, ready_file: Path | None,
     from elox.server import collector
     from elox.server.errors import ServerError
     from elox.server.exchange import Exchange
-    from elox.server.files import write_atomically
+    from elox.server.journal.files import write_atomically
 
     exchange = Exchange(config, data_dir)
     for number in (signal.SIGTERM, signal.SIGINT):

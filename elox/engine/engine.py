@@ -1,14 +1,18 @@
 """The engine's one entrance."""
 
-from elox.engine import changes, commands, day, entry, halts, resting, settling, timers, venue
-from elox.engine.commands import AnyCommand, CancelOrder, EnterOrder, SetAwayQuote
-from elox.engine.events import AnyEvent, Rejected
-from elox.engine.market import Market
-from elox.engine.order import Order
-from elox.engine.programme import surveillance
-from elox.engine.reasons import CancelReason
+from elox.engine import operations
+from elox.engine.book import resting, timers
+from elox.engine.book.market import Market
+from elox.engine.book.order import Order
+from elox.engine.book.programme import surveillance
+from elox.engine.book.symbol import Symbol
+from elox.engine.continuous import changes, entry, repricing
+from elox.engine.day import halts, schedule
+from elox.engine.model import commands
+from elox.engine.model.commands import AnyCommand, CancelOrder, EnterOrder, SetAwayQuote
+from elox.engine.model.events import AnyEvent, Rejected
+from elox.engine.model.reasons import CancelReason
 from elox.engine.rules import midpoint_elo
-from elox.engine.symbol import Symbol
 
 
 class Engine:
@@ -36,11 +40,11 @@ class Engine:
         elif type(command) is CancelOrder:
             changes.cancel(market, command)
         elif type(command) is SetAwayQuote:
-            venue.set_away_quote(market, command)
+            operations.set_away_quote(market, command)
         elif isinstance(command, commands.Start):
             market = self.market = Market()
             market.now = now
-            venue.start(market, command.venue, command.run)
+            operations.start(market, command.venue, command.run)
         else:
             _carry_out(market, command)
         if market.timers.next <= market.now:  # A hold or quoting period of no length.
@@ -65,20 +69,20 @@ def _carry_out(market: Market, command: AnyCommand) -> None:
         case commands.RefuseChange():
             changes.refuse(market, command)
         case commands.Configure():
-            venue.configure(market, command.venue)
+            operations.configure(market, command.venue)
         case commands.ListSymbol():
-            venue.list_symbol(market, command.symbol)
+            operations.list_symbol(market, command.symbol)
         case commands.OpenPort():
-            venue.admit(market, command.member)
-            venue.open_port(market, command.port)
+            operations.admit(market, command.member)
+            operations.open_port(market, command.port)
         case commands.Attest():
-            venue.attest(market, command.member)
+            operations.attest(market, command.member)
         case commands.Halt():
-            halts.halt(market, venue.find_symbol(market, command.symbol), command.reason)
+            halts.halt(market, operations.find_symbol(market, command.symbol), command.reason)
         case commands.Resume():
-            halts.resume(market, venue.find_symbol(market, command.symbol), command.cross)
+            halts.resume(market, operations.find_symbol(market, command.symbol), command.cross)
         case commands.BreakTrade():
-            venue.break_trade(market, command)
+            operations.break_trade(market, command)
 
 
 def _fire_deadlines(market: Market, until: int) -> None:
@@ -91,7 +95,7 @@ def _fire_deadlines(market: Market, until: int) -> None:
             if not timers.is_stale(timer) and (symbol := _fire(market, timer[1], timer[3])) is not None:
                 touched[symbol] = None
         for symbol in touched:
-            settling.settle(market, symbol)
+            repricing.settle(market, symbol)
 
 
 def _fire(market: Market, kind: int, subject: Order | str) -> Symbol | None:
@@ -102,7 +106,7 @@ def _fire(market: Market, kind: int, subject: Order | str) -> Symbol | None:
             midpoint_elo.on_hold_served(market, subject)
         return subject.symbol
     if kind == timers.DAY:
-        day.step(market)
+        schedule.step(market)
     elif kind == timers.PROBE:
         surveillance.on_probe_due(market, market.members[subject])
     elif kind == timers.HALT:

@@ -97,7 +97,7 @@ class Connection:
             log.info("disconnected", port=self.port)
         self._schedule_flush()
         # Not now: this may be the middle of handing out a command's events, when nothing can be submitted.
-        self.hub.venue.after_commit(self.release)
+        self.hub.sequencer.after_commit(self.release)
 
     def abort(self) -> None:
         """Drop the connection, and whatever has not gone out."""
@@ -168,7 +168,7 @@ class Connection:
             self.receive(data)
         except Exception as error:
             # Bad input never gets here. This is a bug or a failing disk, in the middle of a batch.
-            self.hub.venue.fail(error)
+            self.hub.sequencer.fail(error)
 
     def _take_turn(self) -> None:
         turn, self._backlog = self._backlog[:_TURN_BYTES], self._backlog[_TURN_BYTES:]
@@ -203,7 +203,7 @@ class Connection:
     def _schedule_flush(self) -> None:
         if not self._flush_due:
             self._flush_due = True
-            self.hub.venue.after_commit(self._flush)
+            self.hub.sequencer.after_commit(self._flush)
 
     def _flush(self) -> None:
         self._flush_due = False
@@ -234,4 +234,4 @@ class Connection:
             try:
                 self.pump()
             except Exception as error:
-                self.hub.venue.fail(error)
+                self.hub.sequencer.fail(error)

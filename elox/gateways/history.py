@@ -5,12 +5,20 @@ from collections.abc import Iterator
 
 from msgspec import msgpack
 
-from elox.engine.commands import Fill
-from elox.engine.events import CrossTrade, Executed, HiddenTrade, SessionStarted, ShortLife, ShownExecuted, Started
-from elox.engine.reasons import Liquidity
+from elox.engine.model.commands import Fill
+from elox.engine.model.events import (
+    CrossTrade,
+    Executed,
+    HiddenTrade,
+    SessionStarted,
+    ShortLife,
+    ShownExecuted,
+    Started,
+)
+from elox.engine.model.reasons import Liquidity
+from elox.gateways.sequencing import Sequencing
 from elox.gateways.stream import Stream
-from elox.gateways.venue import Venue
-from elox.protocols import binaryfile
+from elox.protocols.formats import binaryfile
 
 _encode = msgpack.Encoder().encode
 _decode_fill = msgpack.Decoder(tuple[Fill, str]).decode
@@ -26,19 +34,19 @@ def _payloads(stream: Stream, number: int) -> Iterator[bytes]:
 class TradeLog:
     """The session's fills, in the order of their match numbers."""
 
-    def __init__(self, venue: Venue) -> None:
-        self._venue = venue
-        self._stream = venue.stream("")
+    def __init__(self, sequencer: Sequencing) -> None:
+        self._sequencer = sequencer
+        self._stream = sequencer.stream("")
         self._symbol = ""
-        venue.subscribe(SessionStarted, lambda event: self.open_session(event.session))
-        venue.subscribe(Executed, self._on_fill)
-        venue.subscribe(ShownExecuted, self._on_trade)
-        venue.subscribe(HiddenTrade, self._on_trade)
-        venue.subscribe(CrossTrade, self._on_trade)
+        sequencer.subscribe(SessionStarted, lambda event: self.open_session(event.session))
+        sequencer.subscribe(Executed, self._on_fill)
+        sequencer.subscribe(ShownExecuted, self._on_trade)
+        sequencer.subscribe(HiddenTrade, self._on_trade)
+        sequencer.subscribe(CrossTrade, self._on_trade)
 
     def open_session(self, session: str) -> None:
-        self._venue.drop_stream(self._stream.name)
-        self._stream = self._venue.stream(f"fills/{session}")
+        self._sequencer.drop_stream(self._stream.name)
+        self._stream = self._sequencer.stream(f"fills/{session}")
 
     def find(self, match: int) -> tuple[str, list[Fill]]:
         """The symbol, which is blank for a routed fill, and the fills."""
@@ -63,15 +71,15 @@ class TradeLog:
 
 
 class ShortLifeLog:
-    def __init__(self, venue: Venue) -> None:
+    def __init__(self, sequencer: Sequencing) -> None:
         self.streams: dict[tuple[str, str], Stream] = {}  # By member and period.
-        self._venue = venue
-        venue.subscribe(Started, self._on_started)
-        venue.subscribe(ShortLife, self._on_short_life)
+        self._sequencer = sequencer
+        sequencer.subscribe(Started, self._on_started)
+        sequencer.subscribe(ShortLife, self._on_short_life)
 
     def open(self, member: str, period: str) -> Stream:
-        stream = self.streams[member, period] = self._venue.stream(
-            f"short-lives/{self._venue.engine.market.run}/{member}/{period}"
+        stream = self.streams[member, period] = self._sequencer.stream(
+            f"short-lives/{self._sequencer.engine.market.run}/{member}/{period}"
         )
         return stream
 
@@ -81,7 +89,7 @@ class ShortLifeLog:
 
     def _on_started(self, event: Started) -> None:
         for stream in self.streams.values():
-            self._venue.drop_stream(stream.name)
+            self._sequencer.drop_stream(stream.name)
         self.streams.clear()
 
     def _on_short_life(self, event: ShortLife) -> None:

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Final
 
 import structlog
 
-from elox.engine.commands import EnterOrder, RefuseOrder
-from elox.engine.events import Accepted
-from elox.engine.reasons import Refusal, RejectReason
+from elox.engine.model.commands import EnterOrder, RefuseOrder
+from elox.engine.model.events import Accepted
+from elox.engine.model.reasons import Refusal, RejectReason
 from elox.gateways.faults import Faults, Kind
 from elox.gateways.limits import Limits
-from elox.gateways.venue import Venue
+from elox.gateways.sequencing import Sequencing
 
 if TYPE_CHECKING:
     from elox.gateways.connection import Connection
@@ -27,8 +27,8 @@ _COMPLAINTS_PER_SECOND: Final = 50
 class Hub:
     """The live connections, and the real clock by which they are timed."""
 
-    def __init__(self, venue: Venue, limits: Limits, clock: Callable[[], float] = time.time) -> None:
-        self.venue = venue
+    def __init__(self, sequencer: Sequencing, limits: Limits, clock: Callable[[], float] = time.time) -> None:
+        self.sequencer = sequencer
         self.limits = limits
         self.clock = clock
         self.faults = Faults()
@@ -48,11 +48,11 @@ class Hub:
     def enter(self, order: EnterOrder) -> None:
         """Submit a client's order, unless a fault has other plans."""
         if not self.faults.armed:
-            self.venue.submit(order)
+            self.sequencer.submit(order)
         elif self.faults.strikes(Kind.REFUSE_ORDER, order.port):
             refusal = Refusal(RejectReason.OTHER, "", "refused by the fault refuse_order")
-            self.venue.submit(RefuseOrder(order.port, order.token, order.symbol, refusal, order.memo))
-        elif Accepted in map(type, self.venue.submit(order)) and self.faults.strikes(
+            self.sequencer.submit(RefuseOrder(order.port, order.token, order.symbol, refusal, order.memo))
+        elif Accepted in map(type, self.sequencer.submit(order)) and self.faults.strikes(
             Kind.DROP_AFTER_ACCEPT, order.port
         ):
             for connection in [each for each in self.connections if each.port == order.port]:
@@ -61,7 +61,7 @@ class Hub:
     def complain(self, event: str, who: str, text: str) -> None:
         """Log a client's fault. A flood of them must not become a flood of log lines."""
         self.complaints.append((who, text))
-        if who in self.venue.engine.market.ports:
+        if who in self.sequencer.engine.market.ports:
             self.last_complaint[who] = text
         second = int(self.clock())
         if second != self._second:

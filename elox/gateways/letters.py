@@ -2,8 +2,8 @@
 
 from typing import Final
 
-from elox.engine.events import Repriced
-from elox.engine.reasons import BreakReason, CancelReason, Liquidity
+from elox.engine.model.events import Repriced
+from elox.engine.model.reasons import BreakReason, CancelReason, Liquidity
 
 CANCEL: Final = {
     CancelReason.USER: "U",

@@ -6,9 +6,9 @@ from itertools import count
 
 from msgspec import Struct
 
-from elox.engine.commands import OpenPort
-from elox.engine.rules.firm import is_mpid
-from elox.engine.settings import MemberSpec, PortSpec, port_name
+from elox.engine.model.commands import OpenPort
+from elox.engine.model.names import is_mpid
+from elox.engine.model.settings import MemberSpec, PortSpec, port_name
 from elox.gateways.hub import Hub
 from elox.protocols.fix.dictionary import Dialect
 
@@ -49,18 +49,18 @@ class Logins:
 
     def open_port(self, protocol: str, user: str) -> str:
         """Give an unlisted login its port, the first time. Returns why it cannot have one; blank if it has."""
-        market = self._hub.venue.engine.market
+        market = self._hub.sequencer.engine.market
         if port_name(protocol, user) in market.ports:
             return ""
         if len(market.ports) >= self._hub.limits.ports:
             return f"there are already {len(market.ports)} ports (limits.ports)"
         mpid = self._member_for(user)
         port = PortSpec(protocol=protocol, user=user, member=mpid, any_firm=True)
-        self._hub.venue.submit(OpenPort(port, MemberSpec(mpid=mpid, elo_attested=True)))
+        self._hub.sequencer.submit(OpenPort(port, MemberSpec(mpid=mpid, elo_attested=True)))
         return ""
 
     def _member_for(self, user: str) -> str:
-        market = self._hub.venue.engine.market
+        market = self._hub.sequencer.engine.market
         if user.upper() in self._configured_members:
             return user.upper()
         for port in market.ports.values():

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import TypeVar
 
-from elox.engine.events import ChangeRefused, Rejected
-from elox.engine.reasons import Refusal, RejectReason
+from elox.engine.model.events import ChangeRefused, Rejected
+from elox.engine.model.reasons import Refusal, RejectReason
 from elox.gateways.hub import Hub
 
 T = TypeVar("T")
@@ -31,9 +31,9 @@ def describe(refusal: Refusal) -> str:
 def log_refusals(hub: Hub) -> None:
     def on_refusal(event: Rejected | ChangeRefused) -> None:
         # A cancel that loses the race with a fill is ordinary trading.
-        if not hub.venue.recovering and event.refusal.reason is not RejectReason.UNKNOWN_ORDER:
+        if not hub.sequencer.recovering and event.refusal.reason is not RejectReason.UNKNOWN_ORDER:
             what = "order rejected" if isinstance(event, Rejected) else "change refused"
             hub.complain(what, event.port, f"{event.token[:64]!a}: {describe(event.refusal)}")
 
-    hub.venue.subscribe(Rejected, on_refusal)
-    hub.venue.subscribe(ChangeRefused, on_refusal)
+    hub.sequencer.subscribe(Rejected, on_refusal)
+    hub.sequencer.subscribe(ChangeRefused, on_refusal)

@@ -129,7 +129,7 @@ class SoupConnection(Connection):
             raise ProtocolError(f"SoupBinTCP packet type {chr(kind)!a} came; expected {expected}")
 
     def _login(self, request: soup.LoginRequest) -> None:
-        session = self.hub.venue.engine.market.session
+        session = self.hub.sequencer.engine.market.session
         try:
             if request.session not in ("", session):
                 why = f"session {request.session!a} was asked for; expected {session} or blank"

@@ -3,7 +3,7 @@
 import gc
 from typing import Final
 
-from elox.engine.market import Market
+from elox.engine.book.market import Market
 
 _FEW_ORDERS: Final = 20_000
 

@@ -7,9 +7,9 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from elox.engine.commands import Configure, MassCancel, PassTime, Start
-from elox.engine.eastern import to_time
-from elox.engine.reasons import CancelReason
+from elox.engine.model.commands import Configure, MassCancel, PassTime, Start
+from elox.engine.model.eastern import to_time
+from elox.engine.model.reasons import CancelReason
 from elox.gateways.connection import Connection
 from elox.gateways.feed.encoder import ItchEncoder
 from elox.gateways.feed.glimpse import GlimpseService
@@ -23,14 +23,14 @@ from elox.gateways.ouch.account42 import Ouch42Account
 from elox.gateways.ouch.account50 import Ouch50Account
 from elox.gateways.refusals import log_refusals
 from elox.gateways.soup import Service, SoupConnection
-from elox.server import recovery, snapshot
-from elox.server.checkpoints import Checkpoints
 from elox.server.clock import MarketClock
-from elox.server.config import Config
-from elox.server.durable import DurableStore
+from elox.server.config.schema import Config
+from elox.server.journal import recovery, snapshot
+from elox.server.journal.checkpoints import Checkpoints
+from elox.server.journal.durable import DurableStore
+from elox.server.journal.store import ScratchStore
 from elox.server.quotes import QuotePlayer, read_quotes
 from elox.server.sequencer import Sequencer
-from elox.server.store import ScratchStore
 
 
 class Core:
@@ -57,7 +57,7 @@ class Core:
         self.glimpse = GlimpseService(logins, self.itch)
         self.trades = TradeLog(self.sequencer)
         self.short_lives = ShortLifeLog(self.sequencer)
-        self.checkpoints = Checkpoints(self.store, partial(snapshot.capture, self), config.journal.snapshot_bytes)
+        self.checkpoints = Checkpoints(self.store, partial(snapshot.take, self), config.journal.snapshot_bytes)
         log_refusals(self.hub)
 
     def connection(self, listener: str) -> Connection:

@@ -10,11 +10,11 @@ from functools import partial
 from pathlib import Path
 from typing import Final, Self, cast
 
-from elox.gateways.control.api import ControlServer
-from elox.gateways.control.context import Context
+from elox.control.api import ControlServer
+from elox.control.context import Context
 from elox.gateways.feed.publisher import MoldPublisher
 from elox.gateways.feed.rerequest import RerequestServer
-from elox.server.config import Config
+from elox.server.config.schema import Config
 from elox.server.core import Core
 from elox.server.errors import ServerError
 from elox.server.recorder import FeedRecorder

@@ -8,12 +8,12 @@ from operator import itemgetter
 from pathlib import Path
 from typing import Final
 
-from elox.engine.commands import SetAwayQuote
-from elox.engine.eastern import to_eastern, to_time
-from elox.engine.units import NEVER, SECOND, on_tick
-from elox.protocols import lobster, sheets
-from elox.protocols.text import FileError
-from elox.server.config import Away, Config
+from elox.engine.model.commands import SetAwayQuote
+from elox.engine.model.eastern import to_eastern, to_time
+from elox.engine.model.units import NEVER, SECOND, on_tick
+from elox.protocols.formats import lobster, sheets
+from elox.protocols.formats.text import FileError
+from elox.server.config.schema import Away, Config
 from elox.server.errors import ServerError
 
 Timed = tuple[int, SetAwayQuote]

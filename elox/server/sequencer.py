@@ -10,18 +10,18 @@ from contextlib import contextmanager
 from time import perf_counter_ns
 from typing import Any, cast, get_args
 
-from elox.engine.commands import AnyCommand, PassTime, Start
 from elox.engine.engine import Engine
-from elox.engine.events import AnyEvent, Report, Started
-from elox.engine.reasons import CommandError
-from elox.engine.units import NEVER
+from elox.engine.model.commands import AnyCommand, PassTime, Start
+from elox.engine.model.events import AnyEvent, Report, Started
+from elox.engine.model.reasons import CommandError
+from elox.engine.model.units import NEVER
+from elox.gateways.sequencing import E
 from elox.gateways.stats import Stats
 from elox.gateways.stream import Stream
-from elox.gateways.venue import E
 from elox.server.clock import MarketClock
+from elox.server.journal.records import Batch, Sent, encode_batch, encode_into
+from elox.server.journal.store import Store
 from elox.server.quotes import QuotePlayer
-from elox.server.records import Batch, Sent, encode_batch, encode_into
-from elox.server.store import Store
 
 
 class _Route:

@@ -7,14 +7,14 @@ from typing import Any, Final, get_args
 
 import msgspec
 
-from elox.engine.commands import AnyCommand
-from elox.engine.eastern import to_eastern, to_time
-from elox.engine.events import AnyEvent, SessionStarted
+from elox.engine.model.commands import AnyCommand
+from elox.engine.model.eastern import to_eastern, to_time
+from elox.engine.model.events import AnyEvent, SessionStarted
 from elox.protocols.prices import format_price
-from elox.server import snapshot
-from elox.server.directory import Directory
+from elox.server.config.toml import suggestion
 from elox.server.errors import ServerError
-from elox.server.tables import suggestion
+from elox.server.journal import snapshot
+from elox.server.journal.directory import Directory
 
 _KINDS: Final = [kind.__name__ for kind in (*get_args(AnyCommand), *get_args(AnyEvent))]
 _PRICES: Final = ("price", "limit", "bid", "ask", "midpoint", "lower", "upper")

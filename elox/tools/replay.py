@@ -8,8 +8,9 @@ from typing import BinaryIO, Final
 from elox.client.feed import FeedReader
 from elox.client.ouch import OuchClient
 from elox.client.terms import fresh_names
-from elox.protocols import binaryfile, itch, ouch42
-from elox.protocols.lobster import Row
+from elox.protocols import itch, ouch42
+from elox.protocols.formats import binaryfile
+from elox.protocols.formats.lobster import Row
 from elox.tools.replay_plan import Planner, Step
 
 _WINDOW_ROWS: Final = 500

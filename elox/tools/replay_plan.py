@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Final
 
-from elox.engine.units import CENT, DOLLAR
+from elox.engine.model.units import CENT, DOLLAR
 from elox.protocols import ouch42
-from elox.protocols.lobster import Kind, Row
+from elox.protocols.formats.lobster import Kind, Row
 
 _MAX_SHARES: Final = 999_999
 

@@ -17,12 +17,12 @@ from typing import Any, Final
 
 import uvloop
 
-from elox.engine.events import Started
-from elox.server import tables
-from elox.server.config import Listen
+from elox.engine.model.events import Started
+from elox.server.config import toml
+from elox.server.config.loading import make_config
+from elox.server.config.schema import Listen
 from elox.server.errors import ServerError
 from elox.server.exchange import Exchange
-from elox.server.loading import make_config
 from elox.server.logs import configure_logging
 
 _HOST: Final = "127.0.0.1"
@@ -32,7 +32,7 @@ _TICK_SECONDS: Final = 0.05
 
 def settings(file: str | None, given: dict[str, Any], mode: str) -> dict[str, Any]:
     """A file says what the venue is. Where it listens and how its clock runs are the test's to say."""
-    raw = {} if file is None else tables.read_toml(Path(file))
+    raw = {} if file is None else toml.read_toml(Path(file))
     clock = raw.get("clock", {})
     raw |= {
         "listen": dict.fromkeys(_LISTENERS, 0),

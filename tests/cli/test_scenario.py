@@ -20,7 +20,7 @@ def saved(directory, text, name="case.toml", encoding="utf-8"):
 
 def test_the_worked_examples_and_the_manuals_come_out_exactly(tmp_path):
     """ELO-1, ELO-8, ELO-9, ELO-10, CMP-3, CMP-4, CRS-4, PEG-1, PEG-4, PEG-8 and MELO-5."""
-    manual = re.search(r"```toml\n(.*?)```", (needs.ROOT / "docs/scenarios.md").read_text(), re.DOTALL)[1]
+    manual = re.search(r"```toml\n(.*?)```", (needs.ROOT / "docs/guides/scenarios.md").read_text(), re.DOTALL)[1]
     result = elox("scenario", needs.ROOT / "scenarios", saved(tmp_path, manual))
     assert (result.returncode, result.stdout.splitlines()[-1]) == (0, "12 of 12 passed"), result.stdout + result.stderr
 

@@ -6,11 +6,11 @@ import sys
 
 import pytest
 
-from elox.engine.commands import EnterOrder
-from elox.engine.terms import Customer, Instructions, Side
-from elox.gateways.control import dashboard_view, pacing
-from elox.gateways.control.context import ApiError
-from elox.gateways.control.tape import Tape
+from elox.control import pacing
+from elox.control.context import ApiError
+from elox.control.tape import Tape
+from elox.engine.model.commands import EnterOrder
+from elox.engine.model.terms import Customer, Instructions, Side
 
 
 async def test_the_files_need_no_token_and_name_no_other_host(venues):
@@ -32,12 +32,12 @@ async def test_the_files_need_no_token_and_name_no_other_host(venues):
 async def test_a_deeper_book_costs_no_more(venue):
     await venue.post("/v1/orders", {"symbol": "AAPL", "side": "buy", "shares": 1, "price": "1.00"})
     context, elo = venue.exchange._control_context(), Instructions(customer=Customer.ELO)
-    context.kept["tape"] = Tape(context.hub.venue)
+    context.kept["tape"] = Tape(context.hub.sequencer)
 
     def lines_run_after(orders):
         for number in orders:
             price = 110_000 - 100 * (number % 2 and number % 700)
-            context.hub.venue.submit(EnterOrder("control:CTRL", str(number), "AAPL", Side.BUY, 100, price, elo))
+            context.hub.sequencer.submit(EnterOrder("control:CTRL", str(number), "AAPL", Side.BUY, 100, price, elo))
         lines = []
 
         def trace(frame, event, argument):
@@ -47,17 +47,17 @@ async def test_a_deeper_book_costs_no_more(venue):
         earlier = sys.gettrace()
         sys.settrace(trace)
         try:
-            dashboard_view.view(context, "AAPL")
+            view.view(context, "AAPL")
         finally:
             sys.settrace(earlier)
         return len(lines)
 
     shallow = lines_run_after(range(3_000))
     assert lines_run_after(range(3_000, 12_000)) < 1.5 * shallow
-    view = await venue.get("/dashboard-view?symbol=aapl")
-    best = view["symbol"]["bids"][0]
-    assert (best["shown"], best["more"], len(best["queue"])) == (600_000, True, dashboard_view.DRAWN)
-    assert [(each["lives"], each["exact"]) for each in view["members"]] == [(12_000, False)]
+    shown = await venue.get("/dashboard-view?symbol=aapl")
+    best = shown["symbol"]["bids"][0]
+    assert (best["shown"], best["more"], len(best["queue"])) == (600_000, True, view.DRAWN)
+    assert [(each["lives"], each["exact"]) for each in shown["members"]] == [(12_000, False)]
 
 
 async def test_a_reset_empties_the_tape(venue):

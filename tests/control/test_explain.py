@@ -10,9 +10,9 @@ import pytest
 from msgspec.structs import replace
 
 from elox.client.ouch50 import Ouch50Client
-from elox.engine.commands import OpenPort
-from elox.engine.settings import MemberSpec, PortSpec
-from elox.gateways.control.story import FIRST_STEPS, LAST_STEPS
+from elox.control.explain.story import FIRST_STEPS, LAST_STEPS
+from elox.engine.model.commands import OpenPort
+from elox.engine.model.settings import MemberSpec, PortSpec
 from elox.protocols import ouch42, ouch50
 from tests.support import random_flow
 from tests.support.process import elox

@@ -8,10 +8,11 @@ from types import SimpleNamespace
 import pytest
 
 from elox.client.book import FeedBook
-from elox.engine import commands, events, following
-from elox.engine.reasons import Liquidity
-from elox.engine.terms import OrderType, Peg, Side
-from elox.engine.units import FAR
+from elox.engine.continuous import tracking
+from elox.engine.model import commands, events
+from elox.engine.model.reasons import Liquidity
+from elox.engine.model.terms import OrderType, Peg, Side
+from elox.engine.model.units import FAR
 from elox.gateways.feed.encoder import ItchEncoder
 from elox.gateways.stream import Stream
 from elox.protocols import itch
@@ -180,8 +181,8 @@ class Auditor:
         for order in live:
             if order.slices:
                 assert sum(part.shares for part in order.slices) == order.open
-                assert following.review(state, order) is None, f"no trigger woke {order.token}"
-                assert following.hunting_reach(state, order) == -FAR, f"no trigger woke {order.token}"
+                assert tracking.review(state, order) is None, f"no trigger woke {order.token}"
+                assert tracking.hunting_reach(state, order) == -FAR, f"no trigger woke {order.token}"
 
 
 def audit(seed, count=250):

@@ -5,13 +5,13 @@ from collections import Counter
 from contextlib import suppress
 from random import Random
 
-from elox.engine import commands, events
-from elox.engine.book import ELO
-from elox.engine.profile import Profile
-from elox.engine.reasons import CommandError
-from elox.engine.settings import PortSpec
-from elox.engine.terms import Side
-from elox.engine.units import FAR
+from elox.engine.book.levels import ELO
+from elox.engine.book.profile import Profile
+from elox.engine.model import commands, events
+from elox.engine.model.reasons import CommandError
+from elox.engine.model.settings import PortSpec
+from elox.engine.model.terms import Side
+from elox.engine.model.units import FAR
 from tests.support import random_days, random_flow
 from tests.support.market import Market
 

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from elox.engine import events
+from elox.engine.model import events
 from tests.support import random_flow
 from tests.support.market import Market
 from tests.support.reference import Reference

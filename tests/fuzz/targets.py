@@ -10,16 +10,17 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-from elox.protocols import binaryfile, itch, lobster, mold, ouch42, ouch50, soup
+from elox.protocols import itch, mold, ouch42, ouch50, soup
 from elox.protocols.fix import dictionary, framing, validation
+from elox.protocols.formats import binaryfile, lobster
+from elox.protocols.formats.text import FileError
 from elox.protocols.layout import ProtocolError
 from elox.protocols.prices import format_price, parse_price
-from elox.protocols.text import FileError
-from elox.server import records
+from elox.server.config.loading import load_config
+from elox.server.config.symbol_list import read_symbols
 from elox.server.errors import ServerError
-from elox.server.loading import load_config
+from elox.server.journal import records
 from elox.server.quotes import read_quotes
-from elox.server.symbol_list import read_symbols
 from tests.support import spec
 from tests.support.offline import REAL_TIME, Offline, configured
 

@@ -21,7 +21,7 @@ def blocks(page):
     return dict(found)
 
 
-@pytest.mark.parametrize("page", ["ouch", "fix", "feed", "clients"])
+@pytest.mark.parametrize("page", ["protocols/ouch", "protocols/fix", "protocols/feed", "guides/clients"])
 def test_the_page_works_as_printed(page, tmp_path):
     if page == "fix":
         needs.module("quickfix")

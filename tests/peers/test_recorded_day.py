@@ -7,9 +7,9 @@ from random import Random
 
 import pytest
 
-from elox.engine import commands
-from elox.engine.eastern import to_time
-from elox.engine.reasons import CommandError
+from elox.engine.model import commands
+from elox.engine.model.eastern import to_time
+from elox.engine.model.reasons import CommandError
 from tests.support import market, needs, random_days, random_flow
 
 DAY = "2017-08-01"

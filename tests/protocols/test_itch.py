@@ -4,7 +4,8 @@ import io
 
 import pytest
 
-from elox.protocols import binaryfile, itch, mold
+from elox.protocols import itch, mold
+from elox.protocols.formats import binaryfile
 from elox.protocols.layout import ProtocolError
 from tests.support import needs, pcap
 

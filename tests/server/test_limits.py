@@ -6,8 +6,8 @@ import socket
 import pytest
 
 from elox.protocols import ouch42
+from elox.server.config.loading import make_config
 from elox.server.errors import ServerError
-from elox.server.loading import make_config
 from tests.support import spec
 from tests.support.spec import fix, fix_messages, packets
 from tests.support.venue import HOST, settle

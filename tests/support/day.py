@@ -1,7 +1,7 @@
 """The terms of cross orders, and what a test of the trading day looks at."""
 
-from elox.engine import commands, events
-from elox.engine.terms import Cross, TimeInForce
+from elox.engine.model import commands, events
+from elox.engine.model.terms import Cross, TimeInForce
 from elox.protocols.prices import format_price
 
 ON_OPEN = {"cross": Cross.OPENING, "ioc": True}

@@ -3,13 +3,13 @@
 from datetime import datetime
 from itertools import count
 
-from elox.engine import commands, events
-from elox.engine.book import ELO
-from elox.engine.eastern import to_eastern, to_time
+from elox.engine.book.levels import ELO
 from elox.engine.engine import Engine
-from elox.engine.terms import Customer, Instructions, OrderType, Side, TimeInForce
+from elox.engine.model import commands, events
+from elox.engine.model.eastern import to_eastern, to_time
+from elox.engine.model.terms import Customer, Instructions, OrderType, Side, TimeInForce
 from elox.protocols.prices import format_price, parse_price
-from elox.server.loading import make_config
+from elox.server.config.loading import make_config
 
 MEMBERS = [{"mpid": "RETL", "elo_attested": True}, {"mpid": "PROP"}, {"mpid": "INST"}]
 PORTS = [

@@ -5,9 +5,9 @@ from datetime import datetime
 
 import msgspec
 
-from elox.engine import state
+from elox.engine.snapshot import capture
+from elox.server.config.loading import make_config
 from elox.server.core import Core
-from elox.server.loading import make_config
 
 REAL_TIME = 1_800_000_000.0
 
@@ -77,7 +77,7 @@ class Wire(asyncio.Transport):
 
 def whole_state(market):
     """All that the engine holds, in a form that compares."""
-    saved = state.save(market)
+    saved = capture.save(market)
     plain = msgspec.to_builtins(saved)
     for order in plain["orders"]:
         order[2] = plain["profiles"][order[2]]

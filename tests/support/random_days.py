@@ -4,9 +4,9 @@ from datetime import datetime, timedelta
 
 from msgspec.structs import replace
 
-from elox.engine import commands
-from elox.engine.eastern import to_time
-from elox.engine.terms import Cross, Instructions, OrderType, TimeInForce
+from elox.engine.model import commands
+from elox.engine.model.eastern import to_time
+from elox.engine.model.terms import Cross, Instructions, OrderType, TimeInForce
 from tests.support import random_flow
 
 # A burst of flow begins at each, and some run on over a cut-off or a change of phase.

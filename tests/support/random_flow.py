@@ -8,8 +8,8 @@
 The flow does not look at the engine, so a seed always gives the same commands. Some of them are refused.
 """
 
-from elox.engine import commands
-from elox.engine.terms import (
+from elox.engine.model import commands
+from elox.engine.model.terms import (
     Customer,
     Instructions,
     MinimumBy,

@@ -1,4 +1,4 @@
-"""A slow, obvious model of docs/rules.md for one symbol in Market Hours: plain lists, all searched afresh each time.
+"""A slow, obvious model of the rulebook for one symbol in Market Hours: plain lists, all searched afresh each time.
 
 It takes the engine's commands and shares none of its logic. It knows limit, hidden, reserve, ELO and pegged orders, and
 M-ELOs. Prices are unsigned, None is no price, and `way` is 1 for a buy and -1 for a sell.
@@ -7,7 +7,7 @@ M-ELOs. Prices are unsigned, None is no price, and `way` is 1 for a buy and -1 f
 from dataclasses import dataclass
 from itertools import count
 
-from elox.engine import commands
+from elox.engine.model import commands
 
 LOT = 100
 HOLD = 500_000_000

@@ -9,9 +9,9 @@ from datetime import datetime
 import aiohttp
 
 from elox.client import FeedClient, FixClient, OuchClient
-from elox.server.config import Listen
+from elox.server.config.loading import make_config
+from elox.server.config.schema import Listen
 from elox.server.exchange import Exchange
-from elox.server.loading import make_config
 
 HOST = "127.0.0.1"
 TEN_O_CLOCK = 36_000 * 10**9

@@ -6,13 +6,13 @@ from datetime import datetime
 import pytest
 
 from elox.client import Control
-from elox.engine import commands, events
-from elox.engine.eastern import to_time
 from elox.engine.engine import Engine
-from elox.engine.reasons import Liquidity
-from elox.engine.settings import MemberSpec, PortSpec, Rules, SymbolSpec, VenueSpec
-from elox.engine.terms import Instructions, OrderType, Route, Side
-from elox.engine.units import CENT, DOLLAR, FAR, HOUR, MILLISECOND, SECOND
+from elox.engine.model import commands, events
+from elox.engine.model.eastern import to_time
+from elox.engine.model.reasons import Liquidity
+from elox.engine.model.settings import MemberSpec, PortSpec, Rules, SymbolSpec, VenueSpec
+from elox.engine.model.terms import Instructions, OrderType, Route, Side
+from elox.engine.model.units import CENT, DOLLAR, FAR, HOUR, MILLISECOND, SECOND
 from elox.tools.demo import Demo
 from tests.support.process import QUIET, serving
 

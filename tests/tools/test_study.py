@@ -8,10 +8,10 @@ from html.parser import HTMLParser
 
 import pytest
 
-from elox.engine.commands import EnterOrder
-from elox.engine.settings import Rules
-from elox.engine.units import SECOND
-from elox.protocols import lobster
+from elox.engine.model.commands import EnterOrder
+from elox.engine.model.settings import Rules
+from elox.engine.model.units import SECOND
+from elox.protocols.formats import lobster
 from elox.tools.study import estimates, measures, report, sheet
 from elox.tools.study.demo_source import DemoSource
 from elox.tools.study.experiment import OFF, ON, Study

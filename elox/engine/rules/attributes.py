@@ -1,11 +1,11 @@
 """Which attributes each order type and each kind of port may have (Rules 4702(b) and 4703)."""
 
-from elox.engine.market import Port
-from elox.engine.profile import Profile
-from elox.engine.reasons import Refusal
-from elox.engine.reasons import RejectReason as Why
-from elox.engine.terms import Cross, OrderType, Peg, TimeInForce
-from elox.engine.units import CENT
+from elox.engine.book.market import Port
+from elox.engine.book.profile import Profile
+from elox.engine.model.reasons import Refusal
+from elox.engine.model.reasons import RejectReason as Why
+from elox.engine.model.terms import Cross, OrderType, Peg, TimeInForce
+from elox.engine.model.units import CENT
 
 
 def check(profile: Profile, port: Port, has_limit: bool) -> Refusal | None:

@@ -1,11 +1,11 @@
 """PEG-8: the collar on primary and market pegs (Rule 4703(d))."""
 
-from elox.engine import resting
-from elox.engine.market import Market
-from elox.engine.order import Order
-from elox.engine.prose import dollars
-from elox.engine.reasons import CancelReason
-from elox.engine.units import FAR, margin
+from elox.engine.book import resting
+from elox.engine.book.market import Market
+from elox.engine.book.order import Order
+from elox.engine.model.prose import dollars
+from elox.engine.model.reasons import CancelReason
+from elox.engine.model.units import FAR, margin
 
 
 def fix(market: Market, order: Order) -> None:

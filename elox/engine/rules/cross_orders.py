@@ -2,14 +2,14 @@
 
 from typing import Final
 
-from elox.engine.commands import CancelOrder, ModifyOrder, ReplaceOrder
-from elox.engine.eastern import to_eastern
-from elox.engine.events import CancelPending
-from elox.engine.market import MARKET_HOURS, PRE_MARKET, Market
-from elox.engine.order import Order
-from elox.engine.reasons import Refusal, RejectReason
-from elox.engine.terms import Cross
-from elox.engine.units import FAR, MINUTE, on_tick
+from elox.engine.book.market import MARKET_HOURS, PRE_MARKET, Market
+from elox.engine.book.order import Order
+from elox.engine.model.commands import CancelOrder, ModifyOrder, ReplaceOrder
+from elox.engine.model.eastern import to_eastern
+from elox.engine.model.events import CancelPending
+from elox.engine.model.reasons import Refusal, RejectReason
+from elox.engine.model.terms import Cross
+from elox.engine.model.units import FAR, MINUTE, on_tick
 
 _RULES: Final = {Cross.OPENING: "4702(b)(8)", Cross.CLOSING: "4702(b)(11)", Cross.HALT: "4753"}
 

@@ -1,12 +1,12 @@
 """DIS-1: Discretion, a hidden range beyond the order's price in which it takes liquidity (Rule 4703(g))."""
 
-from elox.engine import signals
-from elox.engine.market import Market
-from elox.engine.order import Order
-from elox.engine.prose import dollars
-from elox.engine.reasons import Refusal, RejectReason
+from elox.engine.book import signals
+from elox.engine.book.market import Market
+from elox.engine.book.order import Order
+from elox.engine.model.prose import dollars
+from elox.engine.model.reasons import Refusal, RejectReason
+from elox.engine.model.units import FAR, on_tick
 from elox.engine.rules import pegging, short_sale
-from elox.engine.units import FAR, on_tick
 
 
 def check(market: Market, order: Order) -> Refusal | None:

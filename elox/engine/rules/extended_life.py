@@ -1,7 +1,7 @@
 """ELO-3 to ELO-6: who may have Extended Life Priority (Rule 4703(m)). The book gives it (ELO-1, ELO-7, ELO-8)."""
 
-from elox.engine.order import Order
-from elox.engine.reasons import Refusal, RejectReason
+from elox.engine.book.order import Order
+from elox.engine.model.reasons import Refusal, RejectReason
 
 
 def check(order: Order) -> Refusal | None:

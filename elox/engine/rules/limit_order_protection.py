@@ -1,10 +1,10 @@
 """LOP-1 to LOP-5: Limit Order Protection (Rule 4757(c))."""
 
-from elox.engine.market import Market
-from elox.engine.order import Order
-from elox.engine.prose import dollars
-from elox.engine.reasons import Refusal, RejectReason
-from elox.engine.units import FAR, margin
+from elox.engine.book.market import Market
+from elox.engine.book.order import Order
+from elox.engine.model.prose import dollars
+from elox.engine.model.reasons import Refusal, RejectReason
+from elox.engine.model.units import FAR, margin
 
 
 def check(market: Market, order: Order) -> Refusal | None:

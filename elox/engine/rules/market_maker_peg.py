@@ -3,13 +3,13 @@
 from bisect import bisect_left
 from typing import Final
 
-from elox.engine import signals
-from elox.engine.market import Market
-from elox.engine.order import Order
-from elox.engine.prose import dollars
-from elox.engine.reasons import Refusal, RejectReason
+from elox.engine.book import signals
+from elox.engine.book.market import Market
+from elox.engine.book.order import Order
+from elox.engine.model.prose import dollars
+from elox.engine.model.reasons import Refusal, RejectReason
+from elox.engine.model.units import DOLLAR, FAR, WHOLE, margin, on_tick
 from elox.engine.rules import price_bands
-from elox.engine.units import DOLLAR, FAR, WHOLE, margin, on_tick
 
 _DEFINED_LIMIT_BEYOND: Final = 15_000  # The Defined Limit is 1.5 points more than the Designated Percentage.
 _TOO_NEAR: Final = 40_000

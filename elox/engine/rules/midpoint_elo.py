@@ -3,16 +3,16 @@
 from bisect import insort
 from typing import Final
 
-from elox.engine import resting, signals, timers
-from elox.engine.events import HoldChanged, HoldState
-from elox.engine.market import POST_MARKET, Market
-from elox.engine.order import Order, by_hold, by_time
-from elox.engine.prose import dollars
-from elox.engine.reasons import CancelReason, Refusal, RejectReason
+from elox.engine.book import resting, signals, timers
+from elox.engine.book.market import POST_MARKET, Market
+from elox.engine.book.order import Order, by_hold, by_time
+from elox.engine.book.symbol import Symbol
+from elox.engine.book.triggers import disarm
+from elox.engine.model.events import HoldChanged, HoldState
+from elox.engine.model.prose import dollars
+from elox.engine.model.reasons import CancelReason, Refusal, RejectReason
+from elox.engine.model.units import FAR, MILLISECOND, unsigned
 from elox.engine.rules import midpoint_elo_matching
-from elox.engine.symbol import Symbol
-from elox.engine.triggers import disarm
-from elox.engine.units import FAR, MILLISECOND, unsigned
 
 _RULE: Final = "4702(b)(14)"
 

@@ -2,14 +2,14 @@
 
 from heapq import merge
 
-from elox.engine import fills, resting
-from elox.engine.events import HiddenTrade
-from elox.engine.market import Market
-from elox.engine.order import Order, by_hold
-from elox.engine.reasons import CancelReason, Liquidity
-from elox.engine.rules import minimum_quantity, self_match, short_sale
-from elox.engine.symbol import Symbol
-from elox.engine.units import FAR
+from elox.engine.book import fills, resting
+from elox.engine.book.market import Market
+from elox.engine.book.order import Order, by_hold
+from elox.engine.book.symbol import Symbol
+from elox.engine.model.events import HiddenTrade
+from elox.engine.model.reasons import CancelReason, Liquidity
+from elox.engine.model.units import FAR
+from elox.engine.rules import last_sale, minimum_quantity, self_match, short_sale
 
 
 def match(market: Market, symbol: Symbol) -> bool:
@@ -88,4 +88,4 @@ def _trade(market: Market, order: Order, other: Order, shares: int, price: int) 
     market.events.append(HiddenTrade(market.now, order.symbol.name, shares, price, number))
     fills.fill(market, older, shares, price, Liquidity.MIDPOINT_ELO, number)
     fills.fill(market, newer, shares, price, Liquidity.MIDPOINT_ELO, number)
-    fills.record_sale(market, order.symbol, price)
+    last_sale.record(market, order.symbol, price)

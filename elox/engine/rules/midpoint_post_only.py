@@ -2,9 +2,9 @@
 
 from typing import Final
 
-from elox.engine.book import Slice
-from elox.engine.order import Order
-from elox.engine.units import DOLLAR
+from elox.engine.book.levels import Slice
+from elox.engine.book.order import Order
+from elox.engine.model.units import DOLLAR
 
 _HALF_CENT: Final = 50
 

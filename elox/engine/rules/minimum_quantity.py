@@ -1,8 +1,8 @@
 """MQ-1 to MQ-4: Minimum Quantity (Rule 4703(e))."""
 
-from elox.engine.order import Order
-from elox.engine.reasons import Refusal, RejectReason
-from elox.engine.units import FAR, tick_back
+from elox.engine.book.order import Order
+from elox.engine.model.reasons import Refusal, RejectReason
+from elox.engine.model.units import FAR, tick_back
 
 
 def check(order: Order, chain_shares: int) -> Refusal | None:

@@ -1,8 +1,8 @@
 """ND-1, ND-2: a non-displayed order may lock another market, and is never ranked through it (Rule 4702(b)(3))."""
 
-from elox.engine import signals
-from elox.engine.market import Market
-from elox.engine.order import Order
+from elox.engine.book import signals
+from elox.engine.book.market import Market
+from elox.engine.book.order import Order
 from elox.engine.rules import unmanaged_ports
 
 

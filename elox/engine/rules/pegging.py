@@ -1,13 +1,13 @@
 """PEG-1 to PEG-7: primary, market and midpoint pegs (Rule 4703(d))."""
 
-from elox.engine import resting, signals
-from elox.engine.market import MARKET_HOURS, Market
-from elox.engine.order import Order
-from elox.engine.prose import dollars
-from elox.engine.reasons import CancelReason, Refusal, RejectReason
+from elox.engine.book import resting, signals
+from elox.engine.book.market import MARKET_HOURS, Market
+from elox.engine.book.order import Order
+from elox.engine.model.prose import dollars
+from elox.engine.model.reasons import CancelReason, Refusal, RejectReason
+from elox.engine.model.terms import Peg
+from elox.engine.model.units import DOLLAR, FAR, on_tick
 from elox.engine.rules import market_maker_peg, midpoint_post_only
-from elox.engine.terms import Peg
-from elox.engine.units import DOLLAR, FAR, on_tick
 
 
 def signal_for(peg: Peg | None, displayed: bool) -> int:

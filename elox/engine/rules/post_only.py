@@ -1,12 +1,12 @@
 """PO-3 to PO-6: Post-Only (Rule 4702(b)(4))."""
 
-from elox.engine import resting
-from elox.engine.market import Market
-from elox.engine.order import Order
-from elox.engine.reasons import CancelReason
+from elox.engine.book import resting
+from elox.engine.book.market import Market
+from elox.engine.book.order import Order
+from elox.engine.model.reasons import CancelReason
+from elox.engine.model.settings import Rules
+from elox.engine.model.units import DOLLAR, WHOLE, tick_back
 from elox.engine.rules import price_to_comply
-from elox.engine.settings import Rules
-from elox.engine.units import DOLLAR, WHOLE, tick_back
 
 
 def reach(rules: Rules, order: Order) -> int:

@@ -2,11 +2,11 @@
 
 from typing import Final
 
-from elox.engine import timers
-from elox.engine.market import MARKET_HOURS, Market
-from elox.engine.records import Bands
-from elox.engine.symbol import Symbol
-from elox.engine.units import DOLLAR, FAR, MINUTE, SECOND, margin, on_tick
+from elox.engine.book import timers
+from elox.engine.book.market import MARKET_HOURS, Market
+from elox.engine.book.status import Bands
+from elox.engine.book.symbol import Symbol
+from elox.engine.model.units import DOLLAR, FAR, MINUTE, SECOND, margin, on_tick
 
 _WINDOW: Final = 5 * MINUTE
 _RECOMPUTE_EVERY: Final = 30 * SECOND

@@ -1,6 +1,6 @@
 """PTC-2, PTD-2: a displayed order does not lock or cross another market (Rule 4702(b)(1) and (2))."""
 
-from elox.engine.order import Order
+from elox.engine.book.order import Order
 
 
 def prices(order: Order) -> tuple[int, int]:

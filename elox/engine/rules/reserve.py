@@ -1,10 +1,10 @@
 """RES-1 to RES-4, ELO-9: Reserve Size (Rule 4703(h))."""
 
-from elox.engine import resting
-from elox.engine.events import Refreshed
-from elox.engine.market import Market
-from elox.engine.order import Order
-from elox.engine.reasons import LifeEnd
+from elox.engine.book import resting
+from elox.engine.book.market import Market
+from elox.engine.book.order import Order
+from elox.engine.model.events import Refreshed
+from elox.engine.model.reasons import LifeEnd
 from elox.engine.rules import update_limit
 
 

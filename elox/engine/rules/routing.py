@@ -1,13 +1,13 @@
 """RT-1: SCAN and STGY (Rule 4758). The away market fills up to its quoted size, at its quote, and returns the rest."""
 
-from elox.engine import fills, signals
-from elox.engine.events import Routed
-from elox.engine.market import Market
-from elox.engine.order import Order
-from elox.engine.reasons import Liquidity
+from elox.engine.book import fills, signals
+from elox.engine.book.market import Market
+from elox.engine.book.order import Order
+from elox.engine.model.events import Routed
+from elox.engine.model.reasons import Liquidity
+from elox.engine.model.terms import Route
+from elox.engine.model.units import FAR
 from elox.engine.rules import collar
-from elox.engine.terms import Route
-from elox.engine.units import FAR
 
 
 def route(market: Market, order: Order) -> bool:

@@ -1,11 +1,11 @@
 """AIQ-1, AIQ-2: self-match prevention (Rule 4757(a)(4)). The incoming order's mode decides."""
 
-from elox.engine import resting
-from elox.engine.events import Prevented
-from elox.engine.market import Market
-from elox.engine.order import Order
-from elox.engine.reasons import CancelReason, Liquidity
-from elox.engine.terms import SelfMatch
+from elox.engine.book import resting
+from elox.engine.book.market import Market
+from elox.engine.book.order import Order
+from elox.engine.model.events import Prevented
+from elox.engine.model.reasons import CancelReason, Liquidity
+from elox.engine.model.terms import SelfMatch
 
 
 def applies(incoming: Order, other: Order) -> bool:

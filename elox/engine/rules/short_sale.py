@@ -2,14 +2,14 @@
 
 from typing import Final
 
-from elox.engine import resting, signals
-from elox.engine.events import ShortSaleState
-from elox.engine.market import MARKET_HOURS, Market
-from elox.engine.order import Order
-from elox.engine.reasons import CancelReason
-from elox.engine.symbol import Symbol
-from elox.engine.terms import Side
-from elox.engine.units import FAR, WHOLE, tick_back
+from elox.engine.book import resting, signals
+from elox.engine.book.market import MARKET_HOURS, Market
+from elox.engine.book.order import Order
+from elox.engine.book.symbol import Symbol
+from elox.engine.model.events import ShortSaleState
+from elox.engine.model.reasons import CancelReason
+from elox.engine.model.terms import Side
+from elox.engine.model.units import FAR, WHOLE, tick_back
 
 OFF: Final = 0
 TRIPPED_TODAY: Final = 1

@@ -1,10 +1,10 @@
 """SIZ-1, SIZ-2: the bounds on size and price, and the minimum increment (Rule 4701(k), Regulation NMS Rule 612)."""
 
-from elox.engine.market import Market
-from elox.engine.order import Order
-from elox.engine.prose import dollars
-from elox.engine.reasons import Refusal, RejectReason
-from elox.engine.units import CENT, DOLLAR, FAR
+from elox.engine.book.market import Market
+from elox.engine.book.order import Order
+from elox.engine.model.prose import dollars
+from elox.engine.model.reasons import Refusal, RejectReason
+from elox.engine.model.units import CENT, DOLLAR, FAR
 
 
 def check_size(market: Market, shares: int) -> Refusal | None:

@@ -1,6 +1,6 @@
 """ISO-1, ISO-2: the intermarket sweep (Rule 4703(j)). Its sender has cleared the other markets up to its price."""
 
-from elox.engine.order import Order
+from elox.engine.book.order import Order
 
 
 def on_rest(order: Order) -> None:

@@ -2,13 +2,13 @@
 
 from typing import Final
 
-from elox.engine import resting, timers
-from elox.engine.events import Held
-from elox.engine.market import CLOSED, MARKET_HOURS, POST_MARKET, PRE_MARKET, Market
-from elox.engine.order import Order
-from elox.engine.reasons import CancelReason, Refusal, RejectReason
-from elox.engine.terms import Peg, TimeInForce
-from elox.engine.units import HOUR
+from elox.engine.book import resting, timers
+from elox.engine.book.market import CLOSED, MARKET_HOURS, POST_MARKET, PRE_MARKET, Market
+from elox.engine.book.order import Order
+from elox.engine.model.events import Held
+from elox.engine.model.reasons import CancelReason, Refusal, RejectReason
+from elox.engine.model.terms import Peg, TimeInForce
+from elox.engine.model.units import HOUR
 
 MARKET_HOURS_ONLY: Final = (TimeInForce.MDAY, TimeInForce.MGTC)
 ENDS_AT_THE_CLOSE: Final = (TimeInForce.MDAY, TimeInForce.GTMC)

@@ -1,8 +1,8 @@
 """PO-8: Trade Now. A resting order that a displayed order locks takes it, as the remover."""
 
-from elox.engine import signals
-from elox.engine.market import Market
-from elox.engine.order import Order
+from elox.engine.book import signals
+from elox.engine.book.market import Market
+from elox.engine.book.order import Order
 
 
 def is_locked(order: Order) -> bool:

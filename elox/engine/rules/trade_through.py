@@ -1,7 +1,7 @@
 """NMS-1: no trade at a price worse than a protected quote (Regulation NMS Rule 611)."""
 
-from elox.engine.order import Order
-from elox.engine.units import FAR
+from elox.engine.book.order import Order
+from elox.engine.model.units import FAR
 
 
 def bounds(order: Order, limit: int) -> tuple[int, int]:

@@ -1,9 +1,9 @@
 """PTC-4, ND-2, PEG-7: an OUCH 4.2 order is priced once. What would move it on another port leaves or cancels it."""
 
-from elox.engine.order import Order
-from elox.engine.reasons import CancelReason, RepriceReason
+from elox.engine.book.order import Order
+from elox.engine.model.reasons import CancelReason, RepriceReason
+from elox.engine.model.units import tick_forward
 from elox.engine.rules import short_sale
-from elox.engine.units import tick_forward
 
 
 def moves_forward(order: Order) -> bool:

@@ -1,10 +1,10 @@
 """HRS-3: the system cancels an order that has been updated too often."""
 
-from elox.engine import resting
-from elox.engine.market import Market
-from elox.engine.order import Order
-from elox.engine.reasons import CancelReason
-from elox.engine.terms import Peg
+from elox.engine.book import resting
+from elox.engine.book.market import Market
+from elox.engine.book.order import Order
+from elox.engine.model.reasons import CancelReason
+from elox.engine.model.terms import Peg
 
 
 def is_reached(market: Market, order: Order) -> bool:

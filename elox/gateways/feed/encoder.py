@@ -5,13 +5,14 @@ from collections.abc import Callable
 from functools import partial
 from typing import Final
 
-from elox.engine import events
-from elox.engine.eastern import SinceMidnight
-from elox.engine.events import SystemEventCode, TradingState
-from elox.engine.terms import Cross
-from elox.gateways.venue import Venue
-from elox.protocols import binaryfile, itch
+from elox.engine.model import events
+from elox.engine.model.eastern import SinceMidnight
+from elox.engine.model.events import SystemEventCode, TradingState
+from elox.engine.model.terms import Cross
+from elox.gateways.sequencing import Sequencing
+from elox.protocols import itch
 from elox.protocols.fields import padded
+from elox.protocols.formats import binaryfile
 
 _SYSTEM_EVENTS: Final = {
     SystemEventCode.START_OF_MESSAGES: "O",
@@ -43,18 +44,18 @@ _DELETE: Final = _packer(b"D")
 
 
 class ItchEncoder:
-    def __init__(self, venue: Venue) -> None:
+    def __init__(self, sequencer: Sequencing) -> None:
         self.session = ""
-        self.stream = venue.stream("")
+        self.stream = sequencer.stream("")
         self.locates: dict[str, int] = {}
         self.system_events: list[events.SystemEvent] = []  # The session's so far, for snapshots.
         self.on_new_session: list[Callable[[], None]] = []
-        self._venue = venue
+        self._sequencer = sequencer
         self._since_midnight = SinceMidnight()
-        venue.subscribe(events.SessionStarted, lambda event: self.open_session(event.session))
-        venue.subscribe(events.Shown, self._on_shown)
-        venue.subscribe(events.ShownExecuted, self._on_executed)
-        venue.subscribe(events.ShownDeleted, self._on_deleted)
+        sequencer.subscribe(events.SessionStarted, lambda event: self.open_session(event.session))
+        sequencer.subscribe(events.Shown, self._on_shown)
+        sequencer.subscribe(events.ShownExecuted, self._on_executed)
+        sequencer.subscribe(events.ShownDeleted, self._on_deleted)
         for kind in (
             events.SystemEvent,
             events.Listed,
@@ -68,12 +69,12 @@ class ItchEncoder:
             events.ShortSaleState,
             events.ReopeningCollar,
         ):
-            venue.subscribe(kind, self._on_other)
+            sequencer.subscribe(kind, self._on_other)
 
     def open_session(self, session: str) -> None:
-        self._venue.drop_stream(self.stream.name)
+        self._sequencer.drop_stream(self.stream.name)
         self.session = session
-        self.stream = self._venue.stream(f"itch/{session}")
+        self.stream = self._sequencer.stream(f"itch/{session}")
         self.locates = {}
         self.system_events = []
         for callback in self.on_new_session:

@@ -2,14 +2,15 @@
 
 from collections.abc import Iterator
 
-from elox.engine import events
-from elox.engine.book import ELO
-from elox.engine.market import Market
-from elox.engine.symbol import Symbol, SymbolSide
+from elox.engine.book.levels import ELO
+from elox.engine.book.market import Market
+from elox.engine.book.symbol import Symbol, SymbolSide
+from elox.engine.model import events
 from elox.gateways.feed.tcp import ItchService
 from elox.gateways.soup import SoupConnection
 from elox.gateways.stream import Stream
-from elox.protocols import binaryfile, itch
+from elox.protocols import itch
+from elox.protocols.formats import binaryfile
 
 
 class _Blocks:
@@ -31,7 +32,7 @@ class GlimpseService(ItchService):
 
     def _stream(self, connection: SoupConnection) -> Stream:
         stream = Stream("glimpse", _Blocks(), [])
-        for frame in self._frames(connection.hub.venue.engine.market):
+        for frame in self._frames(connection.hub.sequencer.engine.market):
             stream.record(1, frame)
         return stream
 

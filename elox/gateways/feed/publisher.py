@@ -9,7 +9,7 @@ from itertools import takewhile
 
 import structlog
 
-from elox.engine.events import SystemEventCode
+from elox.engine.model.events import SystemEventCode
 from elox.gateways.faults import Kind
 from elox.gateways.feed.encoder import ItchEncoder
 from elox.gateways.hub import Hub
@@ -69,7 +69,7 @@ class MoldPublisher:
     def end_session(self) -> None:
         if self._stream is not None and self._session:
             self._ended[self._session] = self._stream
-            later = self._hub.venue.after_commit
+            later = self._hub.sequencer.after_commit
             # Twice over, to come after the session's last messages.
             later(partial(later, self._send_ends))
 
@@ -83,7 +83,7 @@ class MoldPublisher:
             self._send(mold.header(session, self._ended.pop(session).recorded + 1, mold.END_OF_SESSION))
 
     def _on_recorded(self, session: str, first: int, frames: list[bytes], joined: bytes) -> None:
-        self._hub.venue.after_commit(partial(self._publish, session, first, frames))
+        self._hub.sequencer.after_commit(partial(self._publish, session, first, frames))
 
     def _publish(self, session: str, first: int, frames: list[bytes]) -> None:
         self._sent = True

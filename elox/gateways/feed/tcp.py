@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from elox.engine.settings import port_name
+from elox.engine.model.settings import port_name
 from elox.gateways.feed.encoder import ItchEncoder
 from elox.gateways.logins import Logins
 from elox.gateways.soup import LoginRefusedError, SoupConnection

@@ -3,10 +3,10 @@
 import re
 from typing import Final
 
-from elox.engine.commands import MassCancel
-from elox.engine.events import MassCancelTaken, PortOpened, SessionStarted, Started
-from elox.engine.reasons import CancelReason
-from elox.engine.settings import PortSpec, port_name
+from elox.engine.model.commands import MassCancel
+from elox.engine.model.events import MassCancelTaken, PortOpened, SessionStarted, Started
+from elox.engine.model.reasons import CancelReason
+from elox.engine.model.settings import PortSpec, port_name
 from elox.gateways.connection import Connection
 from elox.gateways.faults import Kind
 from elox.gateways.fix.port import FixPort
@@ -31,10 +31,10 @@ class FixGateway:
         self.reporters: dict[str, Reporter] = {}
         self.connections: dict[str, FixConnection] = {}
         self.session = ""
-        hub.venue.subscribe(Started, self._on_started)
-        hub.venue.subscribe(SessionStarted, self._on_session)
-        hub.venue.subscribe(PortOpened, self._on_port)
-        hub.venue.subscribe(MassCancelTaken, lambda event: self.reporters[event.port].spend(event.request))
+        hub.sequencer.subscribe(Started, self._on_started)
+        hub.sequencer.subscribe(SessionStarted, self._on_session)
+        hub.sequencer.subscribe(PortOpened, self._on_port)
+        hub.sequencer.subscribe(MassCancelTaken, lambda event: self.reporters[event.port].spend(event.request))
 
     def add_port(self, spec: PortSpec) -> None:
         """Any port, since a drop copy follows its member's OUCH orders too."""
@@ -43,19 +43,19 @@ class FixGateway:
             self.ports[spec.name] = port
             self._follow(port.reporter)
         for copy in [port for port in self.ports.values() if port.spec.drop_copy]:
-            for other in self.hub.venue.engine.market.ports.values():
+            for other in self.hub.sequencer.engine.market.ports.values():
                 if other.spec.member == copy.spec.member and other.spec.protocol.startswith(("fix", "ouch")):
                     self._copy(other.spec, copy)
 
     def _copy(self, spec: PortSpec, copy: FixPort) -> None:
         if spec.name not in self.reporters and spec.protocol != "fix":
-            self._follow(Reporter(self.hub.venue, spec, self.session, None))
+            self._follow(Reporter(self.hub.sequencer, spec, self.session, None))
         if spec.name in self.reporters and copy not in self.reporters[spec.name].audience:
             self.reporters[spec.name].audience.append(copy)
 
     def _follow(self, reporter: Reporter) -> None:
         self.reporters[reporter.spec.name] = reporter
-        self.hub.venue.attach(reporter.spec.name, reporter.report)
+        self.hub.sequencer.attach(reporter.spec.name, reporter.report)
 
     def _on_started(self, event: Started) -> None:
         for connection in self.connections.values():
@@ -63,7 +63,7 @@ class FixGateway:
         for port in self.ports.values():
             port.store.reset()
         for reporter in self.reporters.values():
-            self.hub.venue.drop_stream(reporter.orders.finished.name)
+            self.hub.sequencer.drop_stream(reporter.orders.finished.name)
         self.connections.clear()
         self.ports.clear()
         self.reporters.clear()
@@ -139,7 +139,7 @@ class FixConnection(Connection):
         del self._gateway.connections[port.name]
         port.session.disconnect()
         if port.spec.cancel_on_disconnect:
-            self.hub.venue.submit(MassCancel(port.name, reason=CancelReason.DISCONNECT))
+            self.hub.sequencer.submit(MassCancel(port.name, reason=CancelReason.DISCONNECT))
 
     def _logon(self, message: FixMessage) -> None:
         gateway, fields = self._gateway, message.fields

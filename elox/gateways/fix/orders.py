@@ -5,8 +5,8 @@ from msgspec.structs import replace
 
 from elox.gateways.names import UsedNames
 from elox.gateways.saved import FixOrder
-from elox.gateways.venue import Venue
-from elox.protocols import binaryfile
+from elox.gateways.sequencing import Sequencing
+from elox.protocols.formats import binaryfile
 
 _decode = msgpack.Decoder(FixOrder).decode
 
@@ -14,10 +14,10 @@ _decode = msgpack.Decoder(FixOrder).decode
 class FixOrders:
     """A finished order is written to a stream, and its ClOrdID then says where."""
 
-    def __init__(self, venue: Venue, port: str, session: str) -> None:
+    def __init__(self, sequencer: Sequencing, port: str, session: str) -> None:
         self.live: dict[str, FixOrder] = {}
-        self.used = UsedNames(venue.archive)
-        self.finished = venue.stream(f"{port}/finished/{session}")
+        self.used = UsedNames(sequencer.archive)
+        self.finished = sequencer.stream(f"{port}/finished/{session}")
 
     def is_used(self, cl_ord_id: str) -> bool:
         return cl_ord_id in self.live or self.used.get(cl_ord_id) is not None

@@ -1,6 +1,6 @@
 """A FIX port and its session."""
 
-from elox.engine.settings import PortSpec
+from elox.engine.model.settings import PortSpec
 from elox.gateways.faults import Kind
 from elox.gateways.fix.reporter import Reporter
 from elox.gateways.fix.reports import Reports
@@ -15,12 +15,12 @@ from elox.protocols.fix.session import Session
 class FixPort:
     def __init__(self, hub: Hub, spec: PortSpec, login: Login, comp_id: str, session: str) -> None:
         self.hub = hub
-        self.venue = hub.venue
+        self.sequencer = hub.sequencer
         self.spec = spec
         self.name = spec.name
         self.login = login
-        self.reporter = Reporter(self.venue, spec, session, self)
-        self.store = JournaledStore(self.venue, self.name)
+        self.reporter = Reporter(self.sequencer, spec, session, self)
+        self.store = JournaledStore(self.sequencer, self.name)
         self.entering: dict[int, str] = {}  # The order now before the engine, which its rejection echoes.
         self._comp_id = comp_id
         self._version = f"{self.name}/version"
@@ -28,7 +28,7 @@ class FixPort:
 
     def reopen(self) -> None:
         """Take up the version and numbers that are on record."""
-        begin_string = VERSIONS[self.venue.counter(self._version)]
+        begin_string = VERSIONS[self.sequencer.counter(self._version)]
         self.store.reopen()
         self.reports = Reports(begin_string, self.login.dialect)
         self.session = Session(
@@ -46,7 +46,7 @@ class FixPort:
     def speak(self, begin_string: str) -> None:
         """Another version is another session, which starts from 1."""
         if begin_string != self.session.dictionary.begin_string:
-            self.venue.set_counter(self._version, VERSIONS.index(begin_string))
+            self.sequencer.set_counter(self._version, VERSIONS.index(begin_string))
             self.store.reset()
             self.reopen()
 

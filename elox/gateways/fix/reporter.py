@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final
 
-from elox.engine import events
-from elox.engine.reasons import CancelReason, Refusal, RejectReason
-from elox.engine.settings import PortSpec
+from elox.engine.model import events
+from elox.engine.model.reasons import CancelReason, Refusal, RejectReason
+from elox.engine.model.settings import PortSpec
 from elox.gateways.fix.orders import FixOrders
 from elox.gateways.fix.reports import Details
 from elox.gateways.fix.terms import SIDES
 from elox.gateways.saved import FixOrder
-from elox.gateways.venue import Venue
+from elox.gateways.sequencing import Sequencing
 
 if TYPE_CHECKING:
     from elox.gateways.fix.port import FixPort
@@ -20,25 +20,25 @@ _SIDE_CODES: Final = {side: code for code, side in SIDES.items()}
 
 
 class Reporter:
-    def __init__(self, venue: Venue, spec: PortSpec, session: str, owner: FixPort | None) -> None:
+    def __init__(self, sequencer: Sequencing, spec: PortSpec, session: str, owner: FixPort | None) -> None:
         """An OUCH port has no FIX `owner`."""
         self.spec = spec
-        self.orders = FixOrders(venue, spec.name, session)
+        self.orders = FixOrders(sequencer, spec.name, session)
         self.audience = [] if owner is None else [owner]
-        self._venue = venue
+        self._sequencer = sequencer
         self._owner = owner
         self._on_behalf_of = f"115={spec.user}\x01"
 
     def start_day(self, session: str) -> None:
         """ClOrdIDs may be used again. Sequence numbers go on."""
         live = self.orders.live
-        self._venue.drop_stream(self.orders.finished.name)
-        self.orders = FixOrders(self._venue, self.spec.name, session)
+        self._sequencer.drop_stream(self.orders.finished.name)
+        self.orders = FixOrders(self._sequencer, self.spec.name, session)
         self.orders.live = live
 
     def exec_id(self) -> str:
-        number = self._venue.counter("fix/exec_id") + 1
-        self._venue.set_counter("fix/exec_id", number)
+        number = self._sequencer.counter("fix/exec_id") + 1
+        self._sequencer.set_counter("fix/exec_id", number)
         return f"E{number}"
 
     def report(self, event: events.Report) -> None:

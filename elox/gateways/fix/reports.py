@@ -3,8 +3,8 @@
 from functools import lru_cache
 from typing import Final
 
-from elox.engine.reasons import CancelReason, Liquidity, Refusal, RejectReason
-from elox.engine.units import DOLLAR, MILLISECOND
+from elox.engine.model.reasons import CancelReason, Liquidity, Refusal, RejectReason
+from elox.engine.model.units import DOLLAR, MILLISECOND
 from elox.gateways import letters
 from elox.gateways.fix import memo
 from elox.gateways.refusals import describe

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Final
 
 from msgspec.structs import replace
 
-from elox.engine import commands
-from elox.engine.events import Canceled
-from elox.engine.reasons import CancelReason, Refusal, RejectReason
-from elox.engine.terms import Side
+from elox.engine.model import commands
+from elox.engine.model.events import Canceled
+from elox.engine.model.reasons import CancelReason, Refusal, RejectReason
+from elox.engine.model.terms import Side
 from elox.gateways.fix import memo, terms
 from elox.gateways.fix.reports import Details
 from elox.gateways.refusals import UntranslatableError, look_up
@@ -68,7 +68,7 @@ class Requests:
             size = terms.shares(fields[38], 38)
             limit, instructions, kept = terms.order_terms(fields, fields, side, size, self._inet)
         except UntranslatableError as error:
-            port.venue.submit(commands.RefuseOrder(port.name, fields[11], fields[55], error.refusal))
+            port.sequencer.submit(commands.RefuseOrder(port.name, fields[11], fields[55], error.refusal))
             return
         port.hub.enter(commands.EnterOrder(port.name, fields[11], fields[55], side, size, limit, instructions, kept))
 
@@ -89,21 +89,21 @@ class Requests:
                 size = max(terms.shares(fields[38], 38), order.filled)
                 limit, instructions, kept = terms.order_terms(tags, fields, terms.SIDES[order.side], size, self._inet)
                 # The engine's total also counts what self-match prevention or a break took, which FIX's has dropped.
-                size += port.venue.engine.market.ports[port.name].orders[token].spent - order.filled if size else 0
+                size += port.sequencer.engine.market.ports[port.name].orders[token].spent - order.filled if size else 0
                 command = commands.ReplaceOrder(port.name, token, request, size, limit, instructions, True, False, kept)
             else:
                 command = commands.CancelOrder(port.name, token, 0, request, may_pend=False)
         except UntranslatableError as error:
             command = commands.RefuseChange(port.name, token, request, error.refusal, is_replace)
-        answered = port.venue.submit(command)
+        answered = port.sequencer.submit(command)
         if not answered and order is not None and is_replace and not self._inet:  # It waits for the opening cross.
-            details = Details(port.reporter.exec_id(), port.venue.engine.market.now, request=request)
+            details = Details(port.reporter.exec_id(), port.sequencer.engine.market.now, request=request)
             port.send("8", port.reports.execution(replace(order, status="E"), "E", details))
 
     def _status(self, fields: dict[int, str]) -> None:
         port = self._port
-        port.venue.submit(commands.PassTime())
-        order, now = port.reporter.orders.find(fields[11]), port.venue.engine.market.now
+        port.sequencer.submit(commands.PassTime())
+        order, now = port.reporter.orders.find(fields[11]), port.sequencer.engine.market.now
         if order is None:
             refusal = Refusal(RejectReason.UNKNOWN_ORDER, "", f"ClOrdID {fields[11][:64]!a} names no accepted order")
             port.send("8", port.reports.rejection(fields, refusal, "0", now, is_status=True))
@@ -122,11 +122,11 @@ class Requests:
         refused, affected = None, 0
         if fields[530] not in (_BY_SYMBOL, _ALL_ORDERS) or fields.get(54, "1") not in terms.SIDES:
             refused = 0
-        elif fields[530] == _BY_SYMBOL and symbol not in port.venue.engine.market.symbols:
+        elif fields[530] == _BY_SYMBOL and symbol not in port.sequencer.engine.market.symbols:
             refused = 1
         else:
             side = terms.SIDES.get(fields.get(54, ""))
-            done = port.venue.submit(commands.MassCancel(port.name, symbol, side, request=fields[11]))
+            done = port.sequencer.submit(commands.MassCancel(port.name, symbol, side, request=fields[11]))
             affected = sum(isinstance(e, Canceled) and e.reason is CancelReason.USER for e in done)
         port.send("r", port.reports.mass_cancel(fields, port.reporter.exec_id(), affected, refused))
 

@@ -6,8 +6,8 @@ from typing import Final
 
 from msgspec.structs import replace
 
-from elox.engine.reasons import RejectReason
-from elox.engine.terms import (
+from elox.engine.model.reasons import RejectReason
+from elox.engine.model.terms import (
     Capacity,
     Cross,
     Customer,
@@ -21,7 +21,7 @@ from elox.engine.terms import (
     Sweep,
     TimeInForce,
 )
-from elox.engine.units import NEVER
+from elox.engine.model.units import NEVER
 from elox.gateways.fix import memo
 from elox.gateways.refusals import UntranslatableError, look_up
 from elox.protocols.fix.times import parse_time

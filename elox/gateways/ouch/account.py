@@ -4,14 +4,14 @@ import struct
 from collections.abc import Callable
 from typing import Final
 
-from elox.engine.commands import MassCancel, RefuseChange
-from elox.engine.eastern import SinceMidnight
-from elox.engine.events import PortOpened, Report, SessionStarted, Started, SystemEvent, SystemEventCode
-from elox.engine.order import Order
-from elox.engine.reasons import CancelReason, Refusal, RejectReason
+from elox.engine.book.order import Order
+from elox.engine.model.commands import MassCancel, RefuseChange
+from elox.engine.model.eastern import SinceMidnight
+from elox.engine.model.events import PortOpened, Report, SessionStarted, Started, SystemEvent, SystemEventCode
+from elox.engine.model.reasons import CancelReason, Refusal, RejectReason
+from elox.engine.model.settings import PortSpec, port_name
+from elox.engine.model.terms import Capacity, Cross, Customer, Instructions, OrderType, Side
 from elox.engine.rules import cross_orders
-from elox.engine.settings import PortSpec, port_name
-from elox.engine.terms import Capacity, Cross, Customer, Instructions, OrderType, Side
 from elox.gateways.hub import Hub
 from elox.gateways.logins import Logins
 from elox.gateways.refusals import UntranslatableError
@@ -37,11 +37,11 @@ def check_market_price(instructions: Instructions) -> None:
 class OuchAccount:
     def __init__(self, hub: Hub, spec: PortSpec) -> None:
         self.hub = hub
-        self.venue = hub.venue
+        self.sequencer = hub.sequencer
         self.spec = spec
         self.name = spec.name
         self.connection: SoupConnection | None = None
-        self.stream = self.venue.stream("")
+        self.stream = self.sequencer.stream("")
         self.since_midnight = SinceMidnight()
 
     def receive(self, packet: bytes) -> None:
@@ -55,7 +55,7 @@ class OuchAccount:
 
     def start_session(self, session: str, time: int) -> None:
         self.end_session()
-        self.stream = self.venue.stream(f"{self.name}/{session}")
+        self.stream = self.sequencer.stream(f"{self.name}/{session}")
         self.forget_names()
         self.system_event(time, b"S")
 
@@ -63,7 +63,7 @@ class OuchAccount:
         if self.connection is not None:
             self.connection.end_session()
             self.connection = None
-        self.venue.drop_stream(self.stream.name)
+        self.sequencer.drop_stream(self.stream.name)
 
     def system_event(self, time: int, code: bytes) -> None:
         self.send(_SYSTEM_EVENT.pack(b"S", self.since_midnight.of(time), code))
@@ -75,19 +75,19 @@ class OuchAccount:
         self.hub.complain("message ignored", self.name, text)
 
     def live_order(self, token: str) -> Order | None:
-        return self.venue.engine.market.ports[self.name].orders.get(token)
+        return self.sequencer.engine.market.ports[self.name].orders.get(token)
 
     def refuse_replace(self, order: Order, new_token: str, refusal: Refusal) -> None:
         """Invalid details cancel the order. If it is too late for that, the replace is rejected as any would be."""
-        if order.held and cross_orders.is_frozen(self.venue.engine.market, order):
+        if order.held and cross_orders.is_frozen(self.sequencer.engine.market, order):
             refusal = Refusal(RejectReason.CUT_OFF, refusal.rule, refusal.text)
-        self.venue.submit(RefuseChange(self.name, order.token, new_token, refusal, True, refusal_cancels=True))
+        self.sequencer.submit(RefuseChange(self.name, order.token, new_token, refusal, True, refusal_cancels=True))
 
     def disconnected(self, connection: SoupConnection) -> None:
         if connection is self.connection:
             self.connection = None
             if self.spec.cancel_on_disconnect:
-                self.venue.submit(MassCancel(self.name, reason=CancelReason.DISCONNECT))
+                self.sequencer.submit(MassCancel(self.name, reason=CancelReason.DISCONNECT))
 
 
 class OuchGateway:
@@ -100,10 +100,10 @@ class OuchGateway:
         self._hub = hub
         self._logins = logins
         self._new_account = new
-        hub.venue.subscribe(Started, self._on_started)
-        hub.venue.subscribe(SessionStarted, self._on_session)
-        hub.venue.subscribe(PortOpened, self._on_port)
-        hub.venue.subscribe(SystemEvent, self._on_system_event)
+        hub.sequencer.subscribe(Started, self._on_started)
+        hub.sequencer.subscribe(SessionStarted, self._on_session)
+        hub.sequencer.subscribe(PortOpened, self._on_port)
+        hub.sequencer.subscribe(SystemEvent, self._on_system_event)
 
     def login(self, connection: SoupConnection, user: str, password: str) -> OuchAccount:
         why = self._logins.check(self.protocol, user, password) or self._logins.open_port(self.protocol, user)
@@ -120,7 +120,7 @@ class OuchGateway:
 
     def add_account(self, spec: PortSpec) -> OuchAccount:
         account = self.accounts[spec.name] = self._new_account(self._hub, spec)
-        self._hub.venue.attach(spec.name, account.report)
+        self._hub.sequencer.attach(spec.name, account.report)
         return account
 
     def _on_started(self, event: Started) -> None:

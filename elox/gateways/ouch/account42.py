@@ -3,11 +3,11 @@
 import struct
 from typing import Final
 
-from elox.engine import commands, events
-from elox.engine.commands import CancelOrder, EnterOrder
-from elox.engine.events import Accepted, Canceled, Executed
-from elox.engine.reasons import RejectReason
-from elox.engine.settings import PortSpec
+from elox.engine.model import commands, events
+from elox.engine.model.commands import CancelOrder, EnterOrder
+from elox.engine.model.events import Accepted, Canceled, Executed
+from elox.engine.model.reasons import RejectReason
+from elox.engine.model.settings import PortSpec
 from elox.gateways import letters
 from elox.gateways.hub import Hub
 from elox.gateways.names import UsedNames
@@ -34,17 +34,17 @@ _WEIGHT_BYTES: Final = {effect: letter.encode() for effect, letter in letters.BB
 class Ouch42Account(OuchAccount):
     def __init__(self, hub: Hub, spec: PortSpec) -> None:
         super().__init__(hub, spec)
-        self.used = UsedNames(self.venue.archive)
+        self.used = UsedNames(self.sequencer.archive)
 
     def forget_names(self) -> None:
-        self.used = UsedNames(self.venue.archive)
+        self.used = UsedNames(self.sequencer.archive)
 
     def receive(self, packet: bytes) -> None:
         size = len(packet) - 1
         if size in (49, 48) and packet[1] == 0x4F:  # O. The customer type is optional.
             self._enter(packet)
         elif size == 19 and packet[1] == 0x58:  # X
-            self.venue.submit(CancelOrder(self.name, text_at(packet, 2, 14), number_at(packet, 16)))
+            self.sequencer.submit(CancelOrder(self.name, text_at(packet, 2, 14), number_at(packet, 16)))
         else:
             self._receive_other(ouch42.INBOUND.decode(packet[1:]))
 
@@ -62,7 +62,7 @@ class Ouch42Account(OuchAccount):
             if price == _MARKET_PRICE:
                 check_market_price(instructions)
         except UntranslatableError as error:
-            self.venue.submit(commands.RefuseOrder(self.name, token, symbol, error.refusal))
+            self.sequencer.submit(commands.RefuseOrder(self.name, token, symbol, error.refusal))
         else:
             self.hub.enter(
                 EnterOrder(
@@ -75,11 +75,13 @@ class Ouch42Account(OuchAccount):
             self._replace(message)
         elif isinstance(message, ouch42.ModifyOrder):
             if message.side in SIDES:
-                self.venue.submit(commands.ModifyOrder(self.name, message.token, SIDES[message.side], message.shares))
+                self.sequencer.submit(
+                    commands.ModifyOrder(self.name, message.token, SIDES[message.side], message.shares)
+                )
             else:
                 self.ignored(f"Modify Order has side {message.side!a}; expected one of B S T E")
         elif isinstance(message, ouch42.TradeNow):
-            self.venue.submit(commands.TradeNow(self.name, message.token))
+            self.sequencer.submit(commands.TradeNow(self.name, message.token))
 
     def _replace(self, message: ouch42.ReplaceOrder) -> None:
         old, new = message.existing_token, message.new_token
@@ -96,7 +98,7 @@ class Ouch42Account(OuchAccount):
         except UntranslatableError as error:
             self.refuse_replace(order, new, error.refusal)
         else:
-            self.venue.submit(commands.ReplaceOrder(self.name, old, new, message.shares, limit, terms))
+            self.sequencer.submit(commands.ReplaceOrder(self.name, old, new, message.shares, limit, terms))
 
     def report(self, event: events.Report) -> None:
         time = self.since_midnight.of(event.time)

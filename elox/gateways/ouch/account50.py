@@ -8,17 +8,18 @@ from typing import Final
 
 from msgspec.structs import replace
 
-from elox.engine import commands, events
-from elox.engine.reasons import CancelReason, RejectReason
-from elox.engine.rules.firm import is_mpid
-from elox.engine.settings import PortSpec
-from elox.engine.terms import Instructions, Side, TimeInForce
+from elox.engine.model import commands, events
+from elox.engine.model.names import is_mpid
+from elox.engine.model.reasons import CancelReason, RejectReason
+from elox.engine.model.settings import PortSpec
+from elox.engine.model.terms import Instructions, Side, TimeInForce
 from elox.gateways import letters
 from elox.gateways.hub import Hub
 from elox.gateways.ouch import terms50
 from elox.gateways.ouch.account import CAPACITIES, SIDES, OuchAccount, check_market_price
 from elox.gateways.refusals import UntranslatableError, look_up
-from elox.protocols import binaryfile, ouch50
+from elox.protocols import ouch50
+from elox.protocols.formats import binaryfile
 from elox.protocols.layout import pad, unpad
 from elox.protocols.ouch50 import Tag
 
@@ -38,26 +39,26 @@ class Ouch50Account(OuchAccount):
     def __init__(self, hub: Hub, spec: PortSpec) -> None:
         super().__init__(hub, spec)
         self.memos: dict[str, bytes] = {}  # Of the live orders.
-        self._filled = self.venue.stream("")  # The token and ClOrdID of each fill, for a break to echo.
+        self._filled = self.sequencer.stream("")  # The token and ClOrdID of each fill, for a break to echo.
         self._replacing = ""  # The ClOrdID of the replace now before the engine.
 
     @property
     def last_ref(self) -> int:
-        return self.venue.counter(f"{self.stream.name}/ref")
+        return self.sequencer.counter(f"{self.stream.name}/ref")
 
     def forget_names(self) -> None:
-        self._filled = self.venue.stream(f"{self.stream.name}/filled")
+        self._filled = self.sequencer.stream(f"{self.stream.name}/filled")
 
     def end_session(self) -> None:
         super().end_session()
-        self.venue.drop_stream(self._filled.name)
+        self.sequencer.drop_stream(self._filled.name)
 
     def receive(self, packet: bytes) -> None:
         match ouch50.INBOUND.decode(packet[1:]):
             case ouch50.CancelOrder(ref, qty):
-                self.venue.submit(commands.CancelOrder(self.name, str(ref), qty))
+                self.sequencer.submit(commands.CancelOrder(self.name, str(ref), qty))
             case ouch50.ModifyOrder(ref, side, qty) if side in SIDES:
-                self.venue.submit(commands.ModifyOrder(self.name, str(ref), SIDES[side], qty))
+                self.sequencer.submit(commands.ModifyOrder(self.name, str(ref), SIDES[side], qty))
             case ouch50.ModifyOrder(_, side):
                 self.ignored(f"Modify Order has side {side!a}; expected one of B S T E")
             case ouch50.AccountQuery():
@@ -82,7 +83,7 @@ class Ouch50Account(OuchAccount):
             return
         self._answer(ouch50.MassCancelResponse(now, message.ref, message.firm, symbol, tags), message.ref)
         if not tags.get(Tag.GROUP_ID):
-            self.venue.submit(commands.MassCancel(self.name, symbol, side, firm))
+            self.sequencer.submit(commands.MassCancel(self.name, symbol, side, firm))
             return
         for token, memo in list(self.memos.items()):
             order = self.live_order(token)
@@ -93,7 +94,7 @@ class Ouch50Account(OuchAccount):
                 and firm in ("", order.profile.firm)
                 and (side is None or (side is Side.BUY) == (order.side is Side.BUY))
             ):
-                self.venue.submit(commands.CancelOrder(self.name, token))
+                self.sequencer.submit(commands.CancelOrder(self.name, token))
 
     def _switch_entry(self, message: ouch50.DisableEntry | ouch50.EnableEntry) -> None:
         now, firm, disables = self._now(), message.firm.upper(), isinstance(message, ouch50.DisableEntry)
@@ -101,13 +102,13 @@ class Ouch50Account(OuchAccount):
         if firm not in ("", self.spec.member) and not (self.spec.any_firm and is_mpid(firm)):
             self._refuse(now, message.ref, RejectReason.FIRM, f"firm is {firm!a}; expected {self.spec.member} or none")
             return
-        if disables != bool(self.venue.counter(switch)):
+        if disables != bool(self.sequencer.counter(switch)):
             if disables and firm not in ("", self.spec.member):
-                if self.venue.counter(switches) >= _MOST_DISABLES:  # Each leaves a counter behind.
+                if self.sequencer.counter(switches) >= _MOST_DISABLES:  # Each leaves a counter behind.
                     self._refuse(now, message.ref, RejectReason.OTHER, f"{_MOST_DISABLES} firms were disabled today")
                     return
-                self.venue.set_counter(switches, self.venue.counter(switches) + 1)
-            self.venue.set_counter(switch, int(disables))
+                self.sequencer.set_counter(switches, self.sequencer.counter(switches) + 1)
+            self.sequencer.set_counter(switch, int(disables))
         answer = ouch50.EntryDisabled if disables else ouch50.EntryEnabled
         self._answer(answer(now, message.ref, message.firm), message.ref)
 
@@ -124,13 +125,13 @@ class Ouch50Account(OuchAccount):
             side = look_up(SIDES, message.side, "side", RejectReason.SIDE)
             instructions = terms50.instructions(terms, memo[19:], side is Side.BUY)
             for firm in ("", instructions.firm or self.spec.member):
-                if self.venue.counter(f"{self.stream.name}/disabled/{firm}"):
+                if self.sequencer.counter(f"{self.stream.name}/disabled/{firm}"):
                     raise UntranslatableError(
                         RejectReason.ENTRY_DISABLED, "order entry is disabled; expected Enable first"
                     )
             limit = _limit(message.price, instructions)
         except UntranslatableError as error:
-            self.venue.submit(commands.RefuseOrder(self.name, token, message.symbol, error.refusal, memo))
+            self.sequencer.submit(commands.RefuseOrder(self.name, token, message.symbol, error.refusal, memo))
         else:
             self.hub.enter(
                 commands.EnterOrder(self.name, token, message.symbol, side, message.qty, limit, instructions, memo)
@@ -154,15 +155,17 @@ class Ouch50Account(OuchAccount):
         except UntranslatableError as error:
             self.refuse_replace(order, new, error.refusal)
         else:
-            self.venue.submit(commands.ReplaceOrder(self.name, old, new, message.qty, limit, instructions, memo=memo))
+            self.sequencer.submit(
+                commands.ReplaceOrder(self.name, old, new, message.qty, limit, instructions, memo=memo)
+            )
 
     def _now(self) -> int:
-        self.venue.submit(commands.PassTime())
-        return self.since_midnight.of(self.venue.engine.market.now)
+        self.sequencer.submit(commands.PassTime())
+        return self.since_midnight.of(self.sequencer.engine.market.now)
 
     def _answer(self, message: ouch50.Outbound, spends: int = 0) -> None:
         if spends > self.last_ref:
-            self.venue.set_counter(f"{self.stream.name}/ref", spends)
+            self.sequencer.set_counter(f"{self.stream.name}/ref", spends)
         self.send(ouch50.OUTBOUND.encode(message))
 
     def report(self, event: events.Report) -> None:

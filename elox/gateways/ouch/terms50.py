@@ -5,9 +5,9 @@ from typing import Final
 
 from msgspec.structs import replace
 
-from elox.engine.reasons import RejectReason
-from elox.engine.terms import Capacity, Instructions, OrderType, Peg, Route, SelfMatch, Sweep, TimeInForce
-from elox.engine.units import SECOND
+from elox.engine.model.reasons import RejectReason
+from elox.engine.model.terms import Capacity, Instructions, OrderType, Peg, Route, SelfMatch, Sweep, TimeInForce
+from elox.engine.model.units import SECOND
 from elox.gateways.ouch.account import CAPACITIES, CROSSES, CUSTOMERS
 from elox.gateways.refusals import UntranslatableError, look_up
 from elox.protocols.ouch50 import MARKET_PRICES, Appendage, Tag, decode_appendage

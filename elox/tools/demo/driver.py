@@ -3,15 +3,15 @@
 from collections.abc import Callable
 from typing import Final
 
-from elox.engine import entry
-from elox.engine.commands import AnyCommand, CancelOrder, EnterOrder, OpenPort, PassTime
+from elox.engine.book.market import CLOSED, MARKET_HOURS, Market
+from elox.engine.book.order import Order
+from elox.engine.book.profile import Profile
+from elox.engine.book.symbol import Symbol
+from elox.engine.continuous import entry
 from elox.engine.engine import Engine
-from elox.engine.market import CLOSED, MARKET_HOURS, Market
-from elox.engine.order import Order
-from elox.engine.profile import Profile
-from elox.engine.settings import MemberSpec, PortSpec
-from elox.engine.symbol import Symbol
-from elox.engine.units import DOLLAR, FAR, SECOND, unsigned
+from elox.engine.model.commands import AnyCommand, CancelOrder, EnterOrder, OpenPort, PassTime
+from elox.engine.model.settings import MemberSpec, PortSpec
+from elox.engine.model.units import DOLLAR, FAR, SECOND, unsigned
 from elox.tools.demo.flow import AWAY_SIZES, LEVELS, MEMBERS, PROTOCOL, RETAIL, STEP, Flow, price_of, rung_of
 
 QUIET_SYMBOL: Final = "ZVZZT"

@@ -8,10 +8,10 @@ from heapq import heappop, heappush
 from random import Random
 from typing import Final
 
-from elox.engine.commands import CancelOrder, EnterOrder, SetAwayQuote
-from elox.engine.settings import port_name
-from elox.engine.terms import Customer, Instructions, OrderType, Side, Sweep, TimeInForce
-from elox.engine.units import CENT, DOLLAR, MILLISECOND, SECOND
+from elox.engine.model.commands import CancelOrder, EnterOrder, SetAwayQuote
+from elox.engine.model.settings import port_name
+from elox.engine.model.terms import Customer, Instructions, OrderType, Side, Sweep, TimeInForce
+from elox.engine.model.units import CENT, DOLLAR, MILLISECOND, SECOND
 
 Sent = EnterOrder | CancelOrder | SetAwayQuote
 Quote = tuple[int | None, int | None]

@@ -8,10 +8,10 @@ from typing import Annotated, Any, Final
 
 from msgspec import Meta, Struct, field
 
-from elox.gateways.control.order_calls import OrderTerms, Shares
-from elox.gateways.control.quote_calls import AwayQuote
+from elox.control.calls.orders import OrderTerms, Shares
+from elox.control.calls.quotes import AwayQuote
 from elox.gateways.faults import Fault
-from elox.server import tables
+from elox.server.config import toml
 from elox.server.errors import ServerError
 from elox.tools.scenario import phrases
 
@@ -83,9 +83,9 @@ class Scenario(Struct, kw_only=True):
 
 
 def read_scenario(path: Path) -> Scenario:
-    raw = tables.read_toml(path)
+    raw = toml.read_toml(path)
     try:
-        scenario = tables.convert(_plain(raw), Scenario)
+        scenario = toml.convert(_plain(raw), Scenario)
         # The files that a venue names lie beside the scenario.
         away = listed if isinstance(listed := scenario.venue.get("away"), list) else []
         for table in [scenario.venue, *(each for each in away if isinstance(each, dict))]:
@@ -148,7 +148,7 @@ def _check(step: Step, names: list[str]) -> None:
         names.append(order.name)
     changed = step.cancel if step.replace is None else step.replace.name
     if changed is not None and changed not in names:
-        advice = f"; {tables.suggestion(changed, names)}" if names else ""
+        advice = f"; {toml.suggestion(changed, names)}" if names else ""
         raise ValueError(f"no earlier order is named {changed!a}{advice}")
     for kind in phrases.FORMS:
         written = getattr(step.expect, kind)

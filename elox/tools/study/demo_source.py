@@ -6,10 +6,10 @@ from typing import Final
 
 from msgspec.structs import replace
 
-from elox.engine.commands import EnterOrder, SetAwayQuote
-from elox.engine.settings import port_name
-from elox.engine.terms import Customer, Instructions
-from elox.engine.units import DOLLAR, HOUR, MINUTE
+from elox.engine.model.commands import EnterOrder, SetAwayQuote
+from elox.engine.model.settings import port_name
+from elox.engine.model.terms import Customer, Instructions
+from elox.engine.model.units import DOLLAR, HOUR, MINUTE
 from elox.tools.demo import flow
 from elox.tools.study.tape import MIDNIGHT, PORTS, SYMBOL, Quotes, Tape, Who
 

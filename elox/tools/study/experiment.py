@@ -4,8 +4,8 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Final, Protocol
 
-from elox.engine.settings import Rules
-from elox.engine.units import SECOND
+from elox.engine.model.settings import Rules
+from elox.engine.model.units import SECOND
 from elox.tools.study import measures, melo_tape
 from elox.tools.study.estimates import BySeed
 from elox.tools.study.measures import Measure

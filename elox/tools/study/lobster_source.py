@@ -8,12 +8,12 @@ from typing import Final
 
 from msgspec.structs import replace
 
-from elox.engine.commands import CancelOrder, EnterOrder
-from elox.engine.settings import Rules
-from elox.engine.terms import Instructions, Side, TimeInForce
-from elox.engine.units import FAR, MILLISECOND
+from elox.engine.model.commands import CancelOrder, EnterOrder
+from elox.engine.model.settings import Rules
+from elox.engine.model.terms import Instructions, Side, TimeInForce
+from elox.engine.model.units import FAR, MILLISECOND
 from elox.protocols import ouch42
-from elox.protocols.lobster import Kind, Row
+from elox.protocols.formats.lobster import Kind, Row
 from elox.tools.replay_plan import Planner
 from elox.tools.study.tape import ELO, MIDNIGHT, PORTS, SYMBOL, Quotes, Tape, Timed, Who, sign_of
 

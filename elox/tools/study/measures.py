@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Final
 
-from elox.engine.units import CENT, DOLLAR, SECOND
+from elox.engine.model.units import CENT, DOLLAR, SECOND
 from elox.tools.study.play import Story
 from elox.tools.study.tape import Quotes
 

@@ -4,9 +4,9 @@ from operator import itemgetter
 from random import Random
 from typing import Final
 
-from elox.engine.commands import CancelOrder, EnterOrder, SetAwayQuote
-from elox.engine.terms import Instructions, OrderType, Side
-from elox.engine.units import SECOND
+from elox.engine.model.commands import CancelOrder, EnterOrder, SetAwayQuote
+from elox.engine.model.terms import Instructions, OrderType, Side
+from elox.engine.model.units import SECOND
 from elox.tools.study.tape import PORTS, SYMBOL, TAKING, Tape, Timed, Who
 
 _PATIENCE_SECONDS: Final = 10

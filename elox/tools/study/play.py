@@ -3,12 +3,12 @@
 from dataclasses import dataclass, field
 from typing import Final
 
-from elox.engine.book import ELO
-from elox.engine.commands import EnterOrder
+from elox.engine.book.levels import ELO
+from elox.engine.book.programme import lives
 from elox.engine.engine import Engine
-from elox.engine.events import Executed, Rejected
-from elox.engine.programme import lives
-from elox.engine.units import SECOND
+from elox.engine.model.commands import EnterOrder
+from elox.engine.model.events import Executed, Rejected
+from elox.engine.model.units import SECOND
 from elox.tools.study.tape import MPIDS, PORTS, Timed, Who, sign_of
 
 _WHO: Final = {port: who for who, port in PORTS.items()}

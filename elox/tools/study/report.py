@@ -4,8 +4,8 @@ from html import escape
 from typing import Final
 
 from elox import __version__
-from elox.engine.programme import review
-from elox.engine.settings import Rules
+from elox.engine.day import review
+from elox.engine.model.settings import Rules
 from elox.tools.study import measures, plots
 from elox.tools.study.estimates import BySeed, Estimate, difference, estimate
 from elox.tools.study.experiment import OFF, ON, Study, hold_name

@@ -6,11 +6,11 @@ from datetime import datetime
 from enum import StrEnum
 from typing import Final
 
-from elox.engine.commands import CancelOrder, EnterOrder, SetAwayQuote, Start
-from elox.engine.eastern import to_time
 from elox.engine.engine import Engine
-from elox.engine.settings import MemberSpec, PortSpec, Rules, SymbolSpec, VenueSpec, port_name
-from elox.engine.terms import Customer, Instructions, Side
+from elox.engine.model.commands import CancelOrder, EnterOrder, SetAwayQuote, Start
+from elox.engine.model.eastern import to_time
+from elox.engine.model.settings import MemberSpec, PortSpec, Rules, SymbolSpec, VenueSpec, port_name
+from elox.engine.model.terms import Customer, Instructions, Side
 
 SYMBOL: Final = "STUDY"
 MIDNIGHT: Final = to_time(datetime(2017, 8, 1))  # Any day would do: the venue never closes.

@@ -1,0 +1,1 @@
+"""The operator's side: the control API, order explanations and the dashboard."""

@@ -1,0 +1,1 @@
+"""The control calls, one subject a file."""

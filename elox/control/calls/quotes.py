@@ -1,0 +1,81 @@
+"""Control calls about quotes and trades."""
+
+from decimal import Decimal
+from typing import Annotated
+
+from msgspec import Meta, Struct
+
+from elox.control.context import ApiError, Context, call
+from elox.control.values import Body, Done, price_or_none, read_price
+from elox.engine.book.symbol import SymbolSide
+from elox.engine.model.commands import BreakTrade, SetAwayQuote
+from elox.engine.model.reasons import BreakReason
+from elox.engine.model.units import FAR, on_tick
+
+Size = Annotated[int, Meta(ge=0, le=999_999_999)]
+
+
+class AwayQuote(Body):
+    bid: Decimal | None = None
+    bid_size: Size | None = 100
+    ask: Decimal | None = None
+    ask_size: Size | None = 100
+
+
+class Quote(Struct):
+    bid: str | None
+    bid_size: int
+    ask: str | None
+    ask_size: int
+
+
+class Break(Body):
+    reason: BreakReason = BreakReason.ERRONEOUS
+
+
+@call("PUT", "/v1/away/{symbol}")
+def set_away(context: Context, symbol: str, body: AwayQuote) -> Quote:
+    """Set the other markets' best protected bid and offer. A side may be null."""
+    bid, ask = _price(body.bid, "bid"), _price(body.ask, "ask")
+    context.hub.sequencer.submit(
+        SetAwayQuote(context.symbol(symbol).name, bid, body.bid_size or 0, ask, body.ask_size or 0)
+    )
+    return away(context, symbol)
+
+
+@call("GET", "/v1/away/{symbol}")
+def away(context: Context, symbol: str) -> Quote:
+    """The other markets' quote, less what has been routed to it."""
+    listed = context.symbol(symbol)
+    return Quote(*_side(listed.bids, listed.bids.away, False), *_side(listed.asks, listed.asks.away, False))
+
+
+@call("GET", "/v1/quotes/{symbol}")
+def consolidated(context: Context, symbol: str) -> Quote:
+    """The NBBO, from this book's protected quote and the other markets'. It has no ELO mark."""
+    listed = context.symbol(symbol)
+    return Quote(*_side(listed.bids, listed.bids.national(), True), *_side(listed.asks, listed.asks.national(), True))
+
+
+@call("POST", "/v1/trades/{match}/break")
+def break_trade(context: Context, match: int, body: Break) -> Done:
+    """Break one of this session's trades. A cross is one trade."""
+    symbol, fills = context.trades.find(match)
+    if not fills:
+        raise ApiError(404, f"this session has no trade with match number {match}")
+    context.hub.sequencer.submit(BreakTrade(match, symbol, body.reason, fills))
+    return Done()
+
+
+def _price(value: Decimal | None, name: str) -> int | None:
+    price = None if value is None else read_price(value, name)
+    if price is not None and on_tick(price) != price:
+        raise ApiError(400, f"{name} is {value}; expected whole cents from 1.00 up")
+    return price
+
+
+def _side(side: SymbolSide, price: int, with_ours: bool) -> tuple[str | None, int]:
+    if price == -FAR:
+        return None, 0
+    ours = side.shown_at(price) if with_ours and side.quote == price else 0
+    return price_or_none(price), ours - ours % side.round_lot + (side.away_size if side.away == price else 0)

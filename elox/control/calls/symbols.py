@@ -1,0 +1,116 @@
+"""Control calls about symbols and their books."""
+
+from decimal import Decimal
+from typing import Annotated
+
+from msgspec import Meta, Struct
+from msgspec.structs import replace
+
+from elox.control.context import Context, call
+from elox.control.values import Body, price_or_none, read_price
+from elox.engine.book.levels import ELO, NON_DISPLAYED, BookSide
+from elox.engine.book.symbol import Symbol
+from elox.engine.model.commands import Halt, ListSymbol, Resume
+from elox.engine.model.events import TradingState
+from elox.engine.model.settings import SymbolSpec
+from elox.protocols.prices import format_price
+
+
+class BookEntry(Struct):
+    order_ref: int
+    price: str
+    shares: int
+    displayed: bool
+    elo: bool
+
+
+class Book(Struct):
+    bids: list[BookEntry]
+    asks: list[BookEntry]
+
+
+class SymbolState(Struct):
+    symbol: str
+    elo: bool
+    previous_close: str | None
+    round_lot: int
+    state: TradingState
+    last_sale: str | None
+    short_sale_restricted: bool
+    lower_band: str | None
+    upper_band: str | None
+
+
+class SymbolChange(Body):
+    elo: bool | None = None
+    previous_close: Decimal | None = None
+
+
+class HaltReason(Body):
+    reason: Annotated[str, Meta(pattern=r"^[A-Z0-9]{1,4}\Z")] = "T1"
+
+
+class Resumption(Body):
+    cross: bool = True
+
+
+@call("GET", "/v1/books/{symbol}")
+def book(context: Context, symbol: str) -> Book:
+    """Every resting order, hidden ones too, in rank order."""
+    listed = context.symbol(symbol)
+    return Book(_entries(listed.bids), _entries(listed.asks))
+
+
+@call("GET", "/v1/symbols")
+def symbols(context: Context) -> list[SymbolState]:
+    """The listed symbols, and which of them have ELO."""
+    return [_state(symbol) for symbol in context.market.symbols.values()]
+
+
+@call("PUT", "/v1/symbols/{symbol}")
+def list_symbol(context: Context, symbol: str, body: SymbolChange) -> SymbolState:
+    """List a symbol, or change one that is listed."""
+    listed = context.market.symbols.get(symbol.upper())
+    spec = listed.spec if listed else SymbolSpec(name=symbol.upper())
+    if body.elo is not None:
+        spec = replace(spec, elo=body.elo)
+    close = None if body.previous_close is None else read_price(body.previous_close, "previous_close")
+    context.hub.sequencer.submit(ListSymbol(replace(spec, previous_close=close)))
+    return _state(context.symbol(symbol))
+
+
+@call("POST", "/v1/symbols/{symbol}/halt")
+def halt(context: Context, symbol: str, body: HaltReason) -> SymbolState:
+    """Halt trading. `reason` is the feed's code for it."""
+    context.hub.sequencer.submit(Halt(context.symbol(symbol).name, body.reason))
+    return _state(context.symbol(symbol))
+
+
+@call("POST", "/v1/symbols/{symbol}/resume")
+def resume(context: Context, symbol: str, body: Resumption) -> SymbolState:
+    """Start the quoting period that ends in the halt cross. With `cross` false, trading resumes at once."""
+    context.hub.sequencer.submit(Resume(context.symbol(symbol).name, body.cross))
+    return _state(context.symbol(symbol))
+
+
+def _state(symbol: Symbol) -> SymbolState:
+    return SymbolState(
+        symbol.name,
+        symbol.elo,
+        price_or_none(symbol.previous_close),
+        symbol.spec.round_lot,
+        symbol.state,
+        price_or_none(symbol.last_sale),
+        symbol.short_sale_state != 0,
+        price_or_none(symbol.asks.band),
+        price_or_none(symbol.bids.band),
+    )
+
+
+def _entries(side: BookSide) -> list[BookEntry]:
+    return [
+        BookEntry(
+            part.ref, format_price(abs(part.level.price)), part.shares, part.tier != NON_DISPLAYED, part.tier == ELO
+        )
+        for part in side.ranked()
+    ]

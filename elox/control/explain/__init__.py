@@ -1,0 +1,1 @@
+"""Why an order was treated as it was, from the journal."""

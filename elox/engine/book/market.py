@@ -1,0 +1,86 @@
+"""The engine's state. The functions of the other modules act on it."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from elox.engine.book.order import Order
+from elox.engine.book.profile import Profile
+from elox.engine.book.status import Standing
+from elox.engine.book.symbol import Symbol
+from elox.engine.book.timers import Timers
+from elox.engine.model.calendar import Day
+from elox.engine.model.events import AnyEvent
+from elox.engine.model.settings import MemberSpec, PortSpec, Rules, VenueSpec
+from elox.engine.model.terms import Instructions
+from elox.engine.model.units import MILLISECOND
+
+# The phases of a day (HRS-1).
+CLOSED: Final = 0
+PRE_MARKET: Final = 1
+MARKET_HOURS: Final = 2
+POST_MARKET: Final = 3
+PHASE_NAMES: Final = ("closed", "pre-market", "market hours", "post-market")
+
+
+class Member:
+    def __init__(self, spec: MemberSpec) -> None:
+        self.spec = spec
+        self.mpid: str = spec.mpid
+        self.standing = Standing(attested=spec.elo_attested)
+
+
+class Port:
+    def __init__(self, spec: PortSpec, member: Member) -> None:
+        self.spec = spec
+        self.name: str = spec.name
+        self.member = member
+        self.orders: dict[str, Order] = {}
+        self.profiles: dict[Instructions, Profile] = {}  # Of orders with a limit.
+
+
+class Market:
+    def __init__(self) -> None:
+        self.now = 0
+        self.run = ""
+        self.configured = VenueSpec()  # As last configured, whatever the operator has changed since.
+        self.session = ""
+        self.publishing = False  # Between the feed's first and last message of a session.
+        self.phase = CLOSED
+        self.day = Day()
+        self.next_step = 0
+        self.period = ""  # The month or quarter under review.
+        self.period_start = 0
+        self.symbols: dict[str, Symbol] = {}
+        self.members: dict[str, Member] = {}
+        self.ports: dict[str, Port] = {}
+        self.timers = Timers()
+        self.broken_matches: set[int] = set()
+        self.last_ref = 0
+        self.last_stamp = 0
+        self.last_match = 0
+        self.events: list[AnyEvent] = []
+        self.set_rules(Rules())
+
+    def set_rules(self, rules: Rules) -> None:
+        self.rules = rules
+        # Those that every order needs, where they are quickest to read.
+        self.max_shares: int = rules.max_shares
+        self.max_price: int = rules.max_price
+        self.max_open_orders: int = rules.max_open_orders
+        self.lop_minimum: int = rules.lop_minimum
+        self.elo_life: int = rules.elo_life_ms * MILLISECOND
+        self.flags_quote_setters: bool = rules.quote_setter_flags
+        self.restricts_prices: bool = rules.short_sale_restriction or rules.luld
+
+    def new_ref(self) -> int:
+        self.last_ref += 1
+        return self.last_ref
+
+    def new_stamp(self) -> int:
+        self.last_stamp += 1
+        return self.last_stamp
+
+    def new_match(self) -> int:
+        self.last_match += 1
+        return self.last_match

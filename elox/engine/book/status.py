@@ -1,0 +1,67 @@
+"""The parts of the engine's state that are plain data."""
+
+from msgspec import Struct, field
+
+from elox.engine.model.events import Alert, Pattern, Reviewed, TradingState
+
+
+class Halt(Struct):
+    state: TradingState
+    reason: str
+    cross_at: int = 0
+    imbalance_at: int = 0
+    extensions: int = 0
+    recent_prices: list[int] = field(default_factory=list)  # The last few Reference Prices.
+    collar: tuple[int, int, int] | None = None  # After a pause: the band that was hit, the lowest and highest price.
+
+
+class Bands(Struct):
+    reference: int
+    due: int = 0
+    pause_at: int = 0
+    trades: list[tuple[int, int, int]] = field(default_factory=list)  # By second: when, sum of prices, count.
+
+
+class Probe(Struct, array_like=True):
+    """Where the market stood when a short life ended."""
+
+    due: int
+    symbol: str
+    sign: int
+    midpoint: int
+    order_ref: int
+
+
+class Conduct(Struct):
+    """What surveillance keeps of one member's period. None of it grows with the number of orders."""
+
+    born: int = 0
+    far: int = 0  # Born far from the market, and not since found short or executed.
+    short_at_inside: int = 0
+    probed: int = 0
+    adverse: int = 0
+    cancelled: int = 0
+    cancelled_on_the_second: int = 0
+    second: int = 0
+    born_this_second: int = 0
+    examples: dict[Pattern, list[int]] = field(default_factory=dict)
+    alerted: list[Pattern] = field(default_factory=list)
+
+
+class Standing(Struct):
+    """A member's place in the ELO programme."""
+
+    attested: bool
+    failures: int = 0
+    suspended_periods: int = 0  # -1: for good.
+    lives: int = 0  # Of this period, not counting those that still rest.
+    short_lives: int = 0
+    resting_lives: int = 0
+    conduct: Conduct = field(default_factory=Conduct)
+    probes: list[Probe] = field(default_factory=list)
+    reviews: list[Reviewed] = field(default_factory=list)
+    alerts: list[Alert] = field(default_factory=list)
+
+    @property
+    def eligible(self) -> bool:
+        return self.attested and not self.suspended_periods

@@ -1,0 +1,104 @@
+"""One symbol's state: its two sides, its quotes and its place in the day."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from typing import TYPE_CHECKING
+
+from elox.engine.book.levels import BookSide
+from elox.engine.book.order import Order, by_hold
+from elox.engine.book.status import Bands, Halt
+from elox.engine.book.triggers import Ladder
+from elox.engine.model.events import TradingState
+from elox.engine.model.settings import SymbolSpec
+from elox.engine.model.units import FAR, tick_back
+
+if TYPE_CHECKING:
+    from elox.engine.model.commands import Change
+
+
+class SymbolSide(BookSide):
+    contra: SymbolSide
+
+    def __init__(self, sign: int, round_lot: int) -> None:
+        super().__init__(round_lot)
+        self.sign = sign
+        self.away = -FAR  # The other markets' best.
+        self.away_size = 0
+        self.protected = -FAR  # The same, in Market Hours alone (NMS-1).
+        self.opened = -FAR  # The best price that a displayed sweep has opened since the away quote changed (ISO-2).
+        self.band = FAR  # The Limit Up-Limit Down band that this side may not pass.
+        self.maker_shares: dict[int, int] = {}  # What Market Maker Pegs show, by price.
+        self.eligible_melos: list[Order] = []  # Served and within their limits, in rank order.
+        self.ladders: dict[int, Ladder] = {}
+        self.active_ladders: list[Ladder] = []
+        self.melo_ladders: list[Ladder] = []
+
+    def drop_melo(self, order: Order) -> None:
+        """It is no longer eligible, if it was."""
+        melos = self.eligible_melos
+        index = bisect_left(melos, by_hold(order), key=by_hold)
+        if index < len(melos) and melos[index] is order:
+            del melos[index]
+
+    def signed(self, price: int) -> int:
+        """Compiled, this is much quicker than multiplying by a negative sign."""
+        return price if self.sign > 0 else -price
+
+    def national(self) -> int:
+        return max(self.quote, self.away)
+
+    def midpoint(self) -> int:
+        """Rounded away from the other side where it has a fifth decimal. -FAR if a side is missing."""
+        own, other = self.national(), self.contra.national()
+        return -FAR if own == -FAR or other == -FAR else (own - other) // 2
+
+    def ceiling(self) -> int:
+        """The best price that may be shown without locking another market."""
+        away = -self.contra.protected
+        return FAR if away == FAR else max(tick_back(away), self.opened)
+
+
+class Symbol:
+    def __init__(self, spec: SymbolSpec, locate: int) -> None:
+        self.spec = spec
+        self.name: str = spec.name
+        self.elo: bool = spec.elo
+        self.locate = locate
+        self.bids = SymbolSide(1, spec.round_lot)
+        self.asks = SymbolSide(-1, spec.round_lot)
+        self.bids.contra = self.asks
+        self.asks.contra = self.bids
+
+        self.trading = True
+        self.is_followed = (
+            True  # False: nothing here reacts to the quote, so a plain order or cancel needs no settling.
+        )
+        self.halt: Halt | None = None
+        self.bands: Bands | None = None
+        self.previous_close: int = spec.previous_close or 0
+        self.official_close = 0  # Today's, from the close until it becomes the previous one.
+        self.last_sale = 0  # Today's.
+        self.last_sale_time = 0
+        self.short_sale_state = 0
+        self.closing_reference = 0  # The Reference Price at the cut-off (XO-2).
+        self.awaiting_quote = False  # MELO-9: since a halt.
+
+        self.held: dict[Order, None] = {}
+        self.deferred: list[Change] = []  # Until the next cross.
+        self.melos: dict[Order, None] = {}
+        self.melos_changed = False
+        self.unreviewed: list[Order] = []
+        self.pulse = 0  # Counts changes of any kind, for the few orders that may depend on anything.
+
+    @property
+    def state(self) -> TradingState:
+        return TradingState.TRADING if self.halt is None else self.halt.state
+
+    def is_crossed(self) -> bool:
+        return self.bids.national() + self.asks.national() > 0
+
+    def orders(self) -> list[Order]:
+        """Every live order."""
+        resting = {part.order: None for side in (self.bids, self.asks) for part in side.ranked()}
+        return [*resting, *self.held, *self.melos]

@@ -1,0 +1,1 @@
+"""Continuous trading: entry, changes, matching and repricing."""

@@ -1,0 +1,184 @@
+"""Everything that can change the exchange's state.
+
+The journal stores these by class name and field position: add fields at the end, with a default.
+"""
+
+from msgspec import Struct
+
+from elox.engine.model.reasons import BreakReason, CancelReason, Refusal
+from elox.engine.model.settings import MemberSpec, PortSpec, SymbolSpec, VenueSpec
+from elox.engine.model.terms import Instructions, Side
+
+
+class Command(Struct, tag=True, array_like=True, gc=False):
+    pass
+
+
+# From members. An order is named by its port and its token, the client's latest name for it.
+
+
+class EnterOrder(Command):
+    port: str
+    token: str
+    symbol: str
+    side: Side
+    shares: int
+    limit: int | None
+    instructions: Instructions
+    memo: bytes = b""  # Whatever the gateway must echo. The engine hands it back unread.
+
+
+class CancelOrder(Command):
+    port: str
+    token: str
+    shares: int = 0  # The intended size, fills included. 0 cancels all that is open.
+    request: str = ""  # The client's name for this request, where it has one.
+    may_pend: bool = True  # After a cross order's cut-off: wait for the cross, rather than be refused.
+
+
+class ReplaceOrder(Command):
+    port: str
+    token: str
+    new_token: str
+    shares: int  # For the whole chain, fills included.
+    limit: int | None
+    instructions: Instructions
+    reduction_keeps_priority: bool = False
+    refusal_cancels: bool = True
+    memo: bytes = b""
+
+
+class ModifyOrder(Command):
+    port: str
+    token: str
+    side: Side
+    shares: int  # For the whole chain, fills included.
+
+
+class TradeNow(Command):
+    port: str
+    token: str
+
+
+class MassCancel(Command):
+    port: str
+    symbol: str = ""
+    side: Side | None = None
+    firm: str = ""
+    reason: CancelReason = CancelReason.USER
+    request: str = ""
+
+
+class RefuseOrder(Command):
+    """An order that its gateway could not translate. It is sequenced so that it is recorded like any other."""
+
+    port: str
+    token: str
+    symbol: str
+    refusal: Refusal
+    memo: bytes = b""
+
+
+class RefuseChange(Command):
+    """A cancel or replace that its gateway could not translate."""
+
+    port: str
+    token: str
+    request: str
+    refusal: Refusal
+    is_replace: bool
+    refusal_cancels: bool = False
+
+
+# From the operator.
+
+
+class Start(Command):
+    """Forget everything and begin with this venue."""
+
+    venue: VenueSpec
+    run: str  # Four characters that make this start's session names unlike any other's.
+
+
+class Configure(Command):
+    """Put these rules in force, and add or update these symbols, members and ports."""
+
+    venue: VenueSpec
+
+
+class ListSymbol(Command):
+    symbol: SymbolSpec
+
+
+class OpenPort(Command):
+    port: PortSpec
+    member: MemberSpec  # Admitted if it is new.
+
+
+class Attest(Command):
+    member: str
+
+
+class SetAwayQuote(Command):
+    """The other markets' best protected bid and offer."""
+
+    symbol: str
+    bid: int | None
+    bid_size: int
+    ask: int | None
+    ask_size: int
+
+
+class Halt(Command):
+    symbol: str
+    reason: str = "T1"
+
+
+class Resume(Command):
+    symbol: str
+    cross: bool = True  # After a quoting period. Otherwise trading resumes at once.
+
+
+class Fill(Struct, array_like=True, gc=False):
+    match: int
+    port: str
+    token: str
+    shares: int
+    price: int
+
+
+class BreakTrade(Command):
+    """The engine keeps no history, so the command brings the trade's fills."""
+
+    match: int
+    symbol: str  # Blank for a routed fill, which the feed never carried.
+    reason: BreakReason
+    fills: list[Fill]
+
+
+class PassTime(Command):
+    """Nothing but the clock has moved."""
+
+
+Change = CancelOrder | ReplaceOrder | ModifyOrder
+
+AnyCommand = (
+    EnterOrder
+    | CancelOrder
+    | ReplaceOrder
+    | ModifyOrder
+    | TradeNow
+    | MassCancel
+    | RefuseOrder
+    | RefuseChange
+    | Start
+    | Configure
+    | ListSymbol
+    | OpenPort
+    | Attest
+    | SetAwayQuote
+    | Halt
+    | Resume
+    | BreakTrade
+    | PassTime
+)

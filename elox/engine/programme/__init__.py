@@ -1,1 +1,0 @@
-"""The ELO compliance programme (Rule 4703(m))."""

@@ -1,0 +1,1 @@
+"""The market as plain data, and back."""

@@ -1,0 +1,58 @@
+"""What a gateway is handed of the sequencer."""
+
+from collections.abc import AsyncIterator, Callable
+from typing import Any, Protocol, TypeVar
+
+from elox.engine.engine import Engine
+from elox.engine.model.commands import AnyCommand
+from elox.engine.model.events import AnyEvent, Event
+from elox.gateways.stats import Stats
+from elox.gateways.stream import Archive, Stream
+
+E = TypeVar("E", bound=Event)
+Entry = tuple[int, AnyCommand, list[AnyEvent]]  # The time, the command, and what the engine said.
+
+
+class Record(Protocol):
+    def entries(self, containing: bytes = b"", after: int = 0) -> AsyncIterator[tuple[int, list[Entry]]]:
+        """The recorded batches that hold these bytes, oldest first, from the position `after`, each with its own.
+
+        Text and integers are stored as MessagePack. The search gives way to the market as it goes.
+        """
+
+
+class Sequencing(Protocol):
+    """A gateway's lasting state must follow from events, streams and counters alone: a restart brings back those."""
+
+    @property
+    def engine(self) -> Engine:
+        """To read, never to change."""
+
+    @property
+    def archive(self) -> Archive: ...
+
+    @property
+    def stats(self) -> Stats: ...
+
+    @property
+    def recovering(self) -> bool:
+        """The events now arriving are old ones, from the journal."""
+
+    def submit(self, command: AnyCommand) -> list[AnyEvent]:
+        """Carry out a command. Its events have reached their handlers when this returns. No handler may call it."""
+
+    def after_commit(self, callback: Callable[[], None]) -> None:
+        """Call back once all that has happened so far is on record. Nothing may be sent any sooner."""
+
+    def fail(self, error: Exception) -> None:
+        """Stop the exchange. Nothing more is recorded or sent."""
+
+    def subscribe(self, kind: type[E], handler: Callable[[E], None]) -> None: ...
+
+    def attach(self, port: str, handler: Callable[[Any], None]) -> None:
+        """Send this port's reports to the handler."""
+
+    def stream(self, name: str) -> Stream: ...
+    def drop_stream(self, name: str) -> None: ...
+    def counter(self, name: str) -> int: ...
+    def set_counter(self, name: str, value: int) -> None: ...

@@ -1,0 +1,122 @@
+"""The configuration file's tables and their defaults."""
+
+from datetime import datetime
+from typing import Annotated, Final, Literal
+
+from msgspec import Meta, Struct, field
+
+from elox.control.access import Access
+from elox.engine.model.settings import MemberSpec, PortSpec, PortTerms, Rules, SymbolSpec, VenueSpec
+from elox.gateways.limits import Limits
+from elox.gateways.logins import Login
+from elox.protocols.fix.dictionary import Dialect
+from elox.server.clock import Mode
+
+PortNumber = Annotated[int, Meta(ge=0, le=65_535)]
+
+DEFAULT_SYMBOLS: Final = (
+    SymbolSpec(name="AAPL", previous_close=1_500_000),
+    SymbolSpec(name="AMZN", previous_close=2_230_000),
+    SymbolSpec(name="MSFT", previous_close=720_000),
+    # Nasdaq's test symbol. The demo leaves it alone.
+    SymbolSpec(name="ZVZZT", previous_close=100_000),
+)
+
+
+class Listen(Struct, frozen=True, kw_only=True):
+    host: str = "127.0.0.1"
+    allow_open: bool = False  # Beyond loopback, even with logins that need no password or a control API with no token.
+    ouch42: PortNumber | None = None
+    ouch50: PortNumber | None = None
+    fix: PortNumber | None = None
+    itch: PortNumber | None = None
+    glimpse: PortNumber | None = None
+    rerequest: PortNumber | None = None
+    control: PortNumber | None = None
+
+
+DEFAULT_LISTEN: Final = Listen(
+    ouch42=31042, ouch50=31050, fix=31044, itch=31003, glimpse=31004, rerequest=31002, control=31080
+)
+
+
+class Feed(Struct, frozen=True, kw_only=True):
+    destinations: tuple[str, ...] = ("239.192.0.1:31001",)
+    interface: str = "127.0.0.1"
+    ttl: Annotated[int, Meta(ge=0, le=255)] = 0
+    record: str | None = None  # A file, or a directory for one file a session.
+
+    @property
+    def addresses(self) -> list[tuple[str, int]]:
+        return [(host, int(port)) for host, _, port in (text.rpartition(":") for text in self.destinations)]
+
+
+class Clock(Struct, frozen=True, kw_only=True):
+    mode: Mode = "wall"
+    start: datetime | None = None
+    speed: Annotated[float, Meta(gt=0, le=100_000)] = 1.0
+
+
+class Journal(Struct, frozen=True, kw_only=True):
+    sync: bool = False
+    snapshot_bytes: Annotated[int, Meta(ge=1024)] = 32 * 1024 * 1024
+
+
+class Fix(Struct, frozen=True, kw_only=True):
+    comp_id: Annotated[str, Meta(pattern=r"^[!-~]{1,64}\Z")] = "INET"
+
+
+class Away(Struct, frozen=True, kw_only=True):
+    """The other markets' quotes, played against the market clock: a CSV `file`, or a pair of LOBSTER files."""
+
+    file: str | None = None
+    messages: str | None = None
+    orderbook: str | None = None
+    symbol: str | None = None
+
+
+class Port(PortTerms, frozen=True, kw_only=True):
+    protocol: Literal["ouch42", "ouch50", "fix", "itch"]
+    user: str
+    member: str = ""
+    password: str | None = None
+    dialect: Dialect = "standard"
+    reset_on_logon: bool = False
+
+    @property
+    def spec(self) -> PortSpec:
+        terms = {name: getattr(self, name) for name in PortTerms.__struct_fields__}
+        return PortSpec(protocol=self.protocol, user=self.user, member=self.member, **terms)
+
+    @property
+    def login(self) -> Login:
+        return Login(
+            protocol=self.protocol,
+            user=self.user,
+            password=self.password,
+            dialect=self.dialect,
+            reset_on_logon=self.reset_on_logon,
+        )
+
+
+class Config(Struct, frozen=True, kw_only=True):
+    listen: Listen = DEFAULT_LISTEN
+    feed: Feed = field(default_factory=Feed)
+    clock: Clock = field(default_factory=Clock)
+    fix: Fix = field(default_factory=Fix)
+    journal: Journal = field(default_factory=Journal)
+    control: Access = field(default_factory=Access)
+    rules: Rules = field(default_factory=Rules)
+    limits: Limits = field(default_factory=Limits)
+    symbols: tuple[SymbolSpec, ...] = DEFAULT_SYMBOLS
+    members: tuple[MemberSpec, ...] = ()
+    ports: tuple[Port, ...] = ()
+    away: tuple[Away, ...] = ()
+    symbols_file: str | None = None
+
+    @property
+    def venue(self) -> VenueSpec:
+        ports = tuple(port.spec for port in self.ports if port.protocol != "itch")
+        return VenueSpec(
+            rules=self.rules, symbols=self.symbols, members=self.members, ports=ports, comp_id=self.fix.comp_id
+        )

@@ -1,0 +1,85 @@
+"""Reads a TOML file into structs, with errors that name the key and suggest the one that was meant."""
+
+import re
+import tomllib
+from collections.abc import Callable
+from decimal import Decimal
+from difflib import get_close_matches
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+import msgspec
+from msgspec import inspect
+
+from elox.protocols.formats import text
+from elox.protocols.prices import parse_price
+from elox.server.errors import ServerError
+
+T = TypeVar("T")
+
+_type_info: Callable[[Any], inspect.Type] = cache(inspect.type_info)
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    try:
+        with path.open("rb") as file:
+            lines = list(text.lines(file, str(path)))
+        for number, line in enumerate(lines, 1):
+            if "\ufffd" in line.partition("#")[0]:
+                raise text.FileError(str(path), number, "it is not UTF-8 or UTF-16; save it as one of those")
+        return tomllib.loads("\n".join(line.replace("\xa0", " ") for line in lines))
+    except OSError as error:
+        raise ServerError(f"{path}: {error.strerror}") from None
+    except text.FileError as error:
+        raise ServerError(str(error)) from None
+    except tomllib.TOMLDecodeError as error:
+        raise ServerError(f"{path}: {error}") from None
+
+
+def convert(raw: object, kind: type[T]) -> T:
+    try:
+        return msgspec.convert(_prepare(raw, _type_info(kind), ""), kind)
+    except msgspec.ValidationError as error:
+        cause, _, where = str(error).partition(" - at `$")
+        raise ServerError(f"{where.strip('.`') or 'top level'}: {cause[0].lower()}{cause[1:]}") from None
+
+
+def suggestion(word: str, known: list[str]) -> str:
+    close = get_close_matches(word, known, 1) or get_close_matches(word.lower(), known, 1)
+    return f"did you mean {close[0]!r}?" if close else f"expected one of {', '.join(known)}"
+
+
+def _prepare(value: Any, kind: inspect.Type, key: str) -> Any:
+    """Turn decimals into ten-thousandths, and catch what deserves better words than msgspec's."""
+    if isinstance(kind, inspect.Metadata):
+        if kind.extra and kind.extra.get("decimal"):
+            return _decimal(value, key)
+        return _prepare(value, kind.type, key)
+    if isinstance(kind, inspect.UnionType) and value is not None:
+        return _prepare(value, kind.types[0], key)
+    if isinstance(kind, inspect.StructType) and isinstance(value, dict):
+        fields = {field.encode_name: field.type for field in kind.fields}
+        prefix = f"{key}." if key else ""
+        for name in value:
+            if name not in fields:
+                raise ServerError(f"{prefix}{name}: unknown key; {suggestion(name, list(fields))}")
+        return {name: _prepare(item, fields[name], prefix + name) for name, item in value.items()}
+    if isinstance(kind, inspect.VarTupleType | inspect.ListType) and isinstance(value, list | tuple):
+        return [_prepare(item, kind.item_type, f"{key}[{index}]") for index, item in enumerate(value)]
+    if isinstance(kind, inspect.LiteralType | inspect.EnumType) and isinstance(value, str):
+        known = [str(item) for item in (kind.values if isinstance(kind, inspect.LiteralType) else kind.cls)]
+        if value.strip().lower() not in known:
+            raise ServerError(f"{key}: {value!a} is not allowed; {suggestion(value, known)}")
+        return value.strip().lower()
+    if isinstance(kind, inspect.IntType) and isinstance(value, str) and re.fullmatch(r" *[0-9]{1,18} *", value):
+        return int(value)
+    return value
+
+
+def _decimal(value: object, key: str) -> int:
+    written = f"{Decimal(str(value)):f}" if isinstance(value, float) else re.sub(r"^\$", "", str(value).strip())
+    try:
+        return parse_price(written)
+    except ValueError:
+        raise ServerError(f"{key}: {value!a} came; expected a number with at most 4 decimals, such as 11.05") from None

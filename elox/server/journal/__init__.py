@@ -1,0 +1,1 @@
+"""What is stored: the journal, snapshots, the data directory, and recovery from them."""
