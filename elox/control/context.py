@@ -6,8 +6,7 @@ from dataclasses import dataclass, field
 from importlib import import_module
 from typing import Any, Protocol, TypeVar, get_type_hints
 
-from elox.engine.book.market import Market, Member
-from elox.engine.book.symbol import Symbol
+from elox.engine.queries import Market, Member, Symbol
 from elox.gateways.feed.encoder import ItchEncoder
 from elox.gateways.history import ShortLifeLog, TradeLog
 from elox.gateways.hub import Hub
@@ -90,8 +89,9 @@ SET_UPS: list[Callable[[Context], None]] = []  # Each is run once, as a server s
 
 
 def all_calls() -> list[Call]:
-    """Those of every module in `calls`."""
+    """Those of every module in `calls`, and the dashboard's."""
     calls = f"{__package__}.calls"
     for module in pkgutil.iter_modules(import_module(calls).__path__):
         import_module(f"{calls}.{module.name}")
+    import_module(f"{__package__}.dashboard.routes")
     return sorted(_CALLS, key=lambda declared: declared.path)

@@ -1,11 +1,9 @@
 """What all connections share: the venue, the limits, the faults, the real clock and the log of complaints."""
 
-from __future__ import annotations
-
 import time
 from collections import deque
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Final
+from typing import Final, Protocol
 
 import structlog
 
@@ -16,12 +14,25 @@ from elox.gateways.faults import Faults, Kind
 from elox.gateways.limits import Limits
 from elox.gateways.sequencing import Sequencing
 
-if TYPE_CHECKING:
-    from elox.gateways.connection import Connection
-
 log = structlog.get_logger()
 
 _COMPLAINTS_PER_SECOND: Final = 50
+
+
+class Client(Protocol):
+    """What the hub and the operator see of a connection."""
+
+    protocol: str
+    peer: str
+    port: str
+    closed_at: float | None
+    messages_in: int
+
+    def tick(self, now: float) -> None: ...
+    def sequence_numbers(self) -> tuple[int | None, int | None]: ...
+    def end(self, reason: str) -> None: ...
+    def abort(self) -> None: ...
+    def drop(self) -> None: ...
 
 
 class Hub:
@@ -33,8 +44,8 @@ class Hub:
         self.clock = clock
         self.faults = Faults()
         # Set while a test watches: told of bytes that came "in" or went "out", and when a connection is "closed".
-        self.tap: Callable[[Connection, str, bytes], None] | None = None
-        self.connections: dict[Connection, None] = {}
+        self.tap: Callable[[Client, str, bytes], None] | None = None
+        self.connections: dict[Client, None] = {}
         self.complaints: deque[tuple[str, str]] = deque(maxlen=1000)  # Who, and what was wrong.
         self.last_complaint: dict[str, str] = {}  # By port.
         self._second = 0

@@ -3,7 +3,8 @@
 import gc
 from typing import Final
 
-from elox.engine.book.market import Market
+from elox.engine import queries
+from elox.engine.queries import Market
 
 _FEW_ORDERS: Final = 20_000
 
@@ -17,5 +18,5 @@ def tame() -> None:
 
 def collect_if_cheap(market: Market) -> None:
     """Trading leaves no cycles behind. A reset does, and so may a connection."""
-    if sum(len(port.orders) for port in market.ports.values()) < _FEW_ORDERS:
+    if queries.open_orders(market) < _FEW_ORDERS:
         gc.collect()

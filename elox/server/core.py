@@ -68,7 +68,7 @@ class Core:
 
     def recover(self) -> None:
         if isinstance(self.store, DurableStore):
-            recovery.recover(self, self.store)
+            recovery.recover(self, self.store, self.checkpoints, self.config.venue)
         self.sequencer.on_idle = self.checkpoints.take_if_due
 
     def begin(self) -> None:

@@ -8,6 +8,7 @@ import pytest
 
 from elox.control import pacing
 from elox.control.context import ApiError
+from elox.control.dashboard import view
 from elox.control.tape import Tape
 from elox.engine.model.commands import EnterOrder
 from elox.engine.model.terms import Customer, Instructions, Side
@@ -36,7 +37,7 @@ async def test_a_deeper_book_costs_no_more(venue):
 
     def lines_run_after(orders):
         for number in orders:
-            price = 110_000 - 100 * (number % 2 and number % 700)
+            price = 110_000 - 100 * (number % 2 and number % (24 if number < 6_000 else 700))
             context.hub.sequencer.submit(EnterOrder("control:CTRL", str(number), "AAPL", Side.BUY, 100, price, elo))
         lines = []
 
@@ -52,8 +53,8 @@ async def test_a_deeper_book_costs_no_more(venue):
             sys.settrace(earlier)
         return len(lines)
 
-    shallow = lines_run_after(range(3_000))
-    assert lines_run_after(range(3_000, 12_000)) < 1.5 * shallow
+    shallow = lines_run_after(range(6_000))
+    assert lines_run_after(range(6_000, 12_000)) < 1.1 * shallow
     shown = await venue.get("/dashboard-view?symbol=aapl")
     best = shown["symbol"]["bids"][0]
     assert (best["shown"], best["more"], len(best["queue"])) == (600_000, True, view.DRAWN)

@@ -231,7 +231,7 @@ def test_a_quote_change_that_moves_no_order_looks_at_none(market, monkeypatch):
         market.sell(100, "11.20", order_type=OrderType.MIDPOINT_ELO)
     market.advance(500)
     looks = Counter()
-    for name in ("following.review", "rules.midpoint_elo.follow", "rules.midpoint_elo_matching._plan"):
+    for name in ("continuous.tracking.review", "rules.midpoint_elo.follow", "rules.midpoint_elo_matching._plan"):
         count_calls(monkeypatch, name, looks)
 
     for ask in ("11.12", "11.06", "11.30"):
@@ -239,7 +239,7 @@ def test_a_quote_change_that_moves_no_order_looks_at_none(market, monkeypatch):
     assert looks == {}
 
     market.away("11.01", "11.40")
-    assert looks["following.review"] == 2 * 500  # Each primary peg, before and after it moves.
+    assert looks["continuous.tracking.review"] == 2 * 500  # Each primary peg, before and after it moves.
     assert looks["rules.midpoint_elo.follow"] == 500
 
 

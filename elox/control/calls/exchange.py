@@ -7,7 +7,7 @@ from msgspec import Meta, Struct
 
 from elox.control.context import ApiError, Context, call
 from elox.control.values import Body, Done, eastern
-from elox.engine.book.market import PHASE_NAMES
+from elox.engine import queries
 from elox.engine.model.eastern import to_time
 from elox.engine.model.units import MILLISECOND
 
@@ -102,7 +102,7 @@ def refusals(context: Context) -> list[Complaint]:
 @call("GET", "/v1/clock")
 def clock(context: Context) -> ClockState:
     """The market time, US Eastern."""
-    return ClockState(context.clock.mode, eastern(context.clock.now()), PHASE_NAMES[context.market.phase])
+    return ClockState(context.clock.mode, eastern(context.clock.now()), queries.phase_name(context.market))
 
 
 @call("POST", "/v1/clock")

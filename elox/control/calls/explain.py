@@ -1,5 +1,6 @@
 """Control calls that explain an order. The words are made when they are asked for, from the journal."""
 
+from itertools import islice
 from typing import Annotated, Final
 
 from msgspec import Meta, Struct, msgpack
@@ -9,16 +10,15 @@ from elox.control.explain.order_search import Found, OrderSearch
 from elox.control.explain.story import Status, Step, Story
 from elox.control.explain.words import count
 from elox.control.pacing import Turns
-from elox.engine.book.levels import ELO, NON_DISPLAYED, Slice
-from elox.engine.book.order import Order
+from elox.engine import queries
 from elox.engine.model.events import Shown, ShownExecuted, ShownReplaced
 from elox.engine.model.terms import Side
 from elox.engine.model.units import MILLISECOND
+from elox.engine.queries import Order
 from elox.protocols.prices import format_price
 
 _MOST_ORDERS: Final = 10
 _MOST_AHEAD: Final = 20_000
-_TIERS: Final = ("ELO", "displayed", "non-displayed")
 
 
 class QueuePlace(Struct):
@@ -87,9 +87,8 @@ async def _explain(context: Context, search: OrderSearch, first: Found) -> Expla
         story.hear(found)
     story.finish()
     # Now, so that the queue and the story are of the same moment.
-    port = context.market.ports.get(story.port)
-    order = port.orders.get(story.token) if port is not None and story.status == "open" else None
-    queue = _queue_place(order.slices[0]) if order is not None and order.slices else None
+    order = queries.live_order(context.market, story.port, story.token) if story.status == "open" else None
+    queue = None if order is None else _queue_place(order)
     summary = _summary(story) if order is None else _standing(context, order, queue)
 
     prices = {stay.price for stay in story.stays if stay.price and not stay.elo}
@@ -116,16 +115,15 @@ async def _explain(context: Context, search: OrderSearch, first: Found) -> Expla
     )
 
 
-def _queue_place(part: Slice) -> QueuePlace:
-    place, shares, elo_shares = 1, 0, 0
-    other = part.level.first
-    while other is not None and other is not part and place <= _MOST_AHEAD:
-        place += 1
-        shares += other.shares
-        elo_shares += other.shares if other.tier == ELO else 0
-        other = other.after
-    price = format_price(abs(part.level.price))
-    return QueuePlace(price, place, shares, elo_shares, part.tier != NON_DISPLAYED, part.tier == ELO, other is part)
+def _queue_place(order: Order) -> QueuePlace | None:
+    own = queries.foremost(order)
+    if own is None:
+        return None
+    walk = queries.ahead_of(order)
+    ahead = list(islice(walk, _MOST_AHEAD))
+    shares, elo_shares = sum(each.shares for each in ahead), sum(each.shares for each in ahead if each.elo)
+    exact = next(walk, None) is None
+    return QueuePlace(format_price(own.price), len(ahead) + 1, shares, elo_shares, own.displayed, own.elo, exact)
 
 
 def _summary(story: Story) -> str:
@@ -145,7 +143,8 @@ def _standing(context: Context, order: Order, queue: QueuePlace | None) -> str:
         ahead = f"{count(queue.shares_ahead, 'share')} ahead" if queue.shares_ahead else "nothing ahead"
         of_elo = f" ({queue.elo_shares_ahead:,} ELO)" if queue.elo_shares_ahead else ""
         place = f"number {queue.place:,}{'' if queue.exact else ' or later'} in the queue at {queue.price}"
-        return f"{text}: {place}, as {_TIERS[order.slices[0].tier]} interest, with {ahead}{of_elo}."
+        tier = "ELO" if queue.elo else "displayed" if queue.displayed else "non-displayed"
+        return f"{text}: {place}, as {tier} interest, with {ahead}{of_elo}."
     if not order.profile.melo:
         return f"{text}, off the book."
     if order.hold_served:

@@ -7,12 +7,11 @@ from msgspec import Meta, Struct
 
 from elox.control.context import Context, call
 from elox.control.values import eastern
-from elox.engine.book.market import Member
-from elox.engine.book.programme import lives
-from elox.engine.day import review
+from elox.engine import queries
 from elox.engine.model.commands import Attest
 from elox.engine.model.events import Alert, Pattern
 from elox.engine.model.reasons import LifeEnd
+from elox.engine.queries import Member, complies
 from elox.protocols.prices import format_price
 
 _PATTERNS: Final = {
@@ -79,8 +78,8 @@ def standing(context: Context, mpid: str) -> Standing:
     """A member's standing, its lives of this period, and how many more short ones it can afford."""
     market, member = context.market, context.member(mpid)
     record = member.standing
-    total, short = lives.count(market, member, max(market.now, context.clock.now())), record.short_lives
-    figures = (total, short, _ratio(total, short), review.allowance(market.rules, total, short))
+    elo = queries.elo_record(market, member, max(market.now, context.clock.now()))
+    figures = (elo.lives, elo.short_lives, _ratio(elo.lives, elo.short_lives), elo.allowance)
     return Standing(member.mpid, record.eligible, _describe(member), record.failures, market.period, *figures)
 
 
@@ -103,7 +102,7 @@ def compliance(context: Context) -> list[Period]:
                 Period(past.member, past.period, *figures, verdict, "eligible" if past.eligible else "ineligible")
             )
         now = standing(context, member.mpid)
-        verdict = "complying" if review.complies(context.market.rules, now.lives, now.short_lives) else "failing"
+        verdict = "complying" if complies(context.market.rules, now.lives, now.short_lives) else "failing"
         periods.append(
             Period(now.member, now.period, now.lives, now.short_lives, now.ratio, now.allowance, verdict, now.standing)
         )

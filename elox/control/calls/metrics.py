@@ -11,6 +11,7 @@ from aiohttp import web
 
 from elox.control.context import SET_UPS, Context, call
 from elox.control.tape import tape_of
+from elox.engine import queries
 from elox.engine.model.events import ChangeRefused, Rejected
 from elox.engine.model.reasons import RejectReason
 from elox.gateways.stats import Histogram
@@ -66,7 +67,7 @@ class Figures:
                 family.add_metric([str(key)], number)
             yield family
 
-        open_orders = sum(len(port.orders) for port in context.market.ports.values())
+        open_orders = queries.open_orders(context.market)
         yield GaugeMetricFamily("elox_open_orders", "Live orders, on the book or waiting off it.", open_orders)
         yield HistogramMetricFamily(
             "elox_batch_commands",

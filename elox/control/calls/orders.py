@@ -8,8 +8,7 @@ from msgspec import Meta, Struct
 from elox.control.context import ApiError, Context, call
 from elox.control.reports import PROTOCOL, Report, Reports
 from elox.control.values import Body, price_or_none, read_price
-from elox.engine.book.levels import ELO
-from elox.engine.book.order import Order
+from elox.engine import queries
 from elox.engine.model import events
 from elox.engine.model.commands import AnyCommand, CancelOrder, EnterOrder, OpenPort, ReplaceOrder
 from elox.engine.model.names import is_mpid
@@ -26,6 +25,7 @@ from elox.engine.model.terms import (
     Sweep,
     TimeInForce,
 )
+from elox.engine.queries import Order
 
 Shares = Annotated[int, Meta(ge=0, le=999_999_999)]
 Token = Annotated[str, Meta(pattern=r"^[!-~]{1,64}\Z")]
@@ -120,12 +120,12 @@ def queues(context: Context, symbol: str) -> list[RestingShares]:
             part.order.token,
             part.order.side,
             part.shares,
-            price_or_none(part.level.price),
-            price_or_none(part.shown),
-            part.tier == ELO,
+            price_or_none(part.price),
+            price_or_none(part.shown_price),
+            part.elo,
         )
         for side in (listed.bids, listed.asks)
-        for part in side.ranked()
+        for part in queries.ranked(side)
     ]
 
 
@@ -161,10 +161,10 @@ def _new_token(context: Context) -> str:
 
 
 def _live_order(context: Context, member: str, token: str) -> Order:
-    port = context.market.ports.get(port_name(PROTOCOL, member.upper()))
-    if port is None or token not in port.orders:
+    order = queries.live_order(context.market, port_name(PROTOCOL, member.upper()), token)
+    if order is None:
         raise ApiError(404, f"{member[:40]!a} has no live order {token[:64]!a} that came through this API")
-    return port.orders[token]
+    return order
 
 
 def _carry_out(context: Context, command: AnyCommand, port: str, token: str) -> Outcome:

@@ -7,10 +7,10 @@ from msgspec import Meta, Struct
 
 from elox.control.context import ApiError, Context, call
 from elox.control.values import Body, Done, price_or_none, read_price
-from elox.engine.book.symbol import SymbolSide
+from elox.engine import queries
 from elox.engine.model.commands import BreakTrade, SetAwayQuote
 from elox.engine.model.reasons import BreakReason
-from elox.engine.model.units import FAR, on_tick
+from elox.engine.model.units import on_tick
 
 Size = Annotated[int, Meta(ge=0, le=999_999_999)]
 
@@ -47,14 +47,14 @@ def set_away(context: Context, symbol: str, body: AwayQuote) -> Quote:
 def away(context: Context, symbol: str) -> Quote:
     """The other markets' quote, less what has been routed to it."""
     listed = context.symbol(symbol)
-    return Quote(*_side(listed.bids, listed.bids.away, False), *_side(listed.asks, listed.asks.away, False))
+    return _quote(queries.away_quote(listed.bids), queries.away_quote(listed.asks))
 
 
 @call("GET", "/v1/quotes/{symbol}")
 def consolidated(context: Context, symbol: str) -> Quote:
     """The NBBO, from this book's protected quote and the other markets'. It has no ELO mark."""
     listed = context.symbol(symbol)
-    return Quote(*_side(listed.bids, listed.bids.national(), True), *_side(listed.asks, listed.asks.national(), True))
+    return _quote(queries.national_quote(listed.bids), queries.national_quote(listed.asks))
 
 
 @call("POST", "/v1/trades/{match}/break")
@@ -74,8 +74,5 @@ def _price(value: Decimal | None, name: str) -> int | None:
     return price
 
 
-def _side(side: SymbolSide, price: int, with_ours: bool) -> tuple[str | None, int]:
-    if price == -FAR:
-        return None, 0
-    ours = side.shown_at(price) if with_ours and side.quote == price else 0
-    return price_or_none(price), ours - ours % side.round_lot + (side.away_size if side.away == price else 0)
+def _quote(bid: tuple[int, int], ask: tuple[int, int]) -> Quote:
+    return Quote(price_or_none(bid[0]), bid[1], price_or_none(ask[0]), ask[1])

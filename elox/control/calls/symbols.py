@@ -8,11 +8,11 @@ from msgspec.structs import replace
 
 from elox.control.context import Context, call
 from elox.control.values import Body, price_or_none, read_price
-from elox.engine.book.levels import ELO, NON_DISPLAYED, BookSide
-from elox.engine.book.symbol import Symbol
+from elox.engine import queries
 from elox.engine.model.commands import Halt, ListSymbol, Resume
 from elox.engine.model.events import TradingState
 from elox.engine.model.settings import SymbolSpec
+from elox.engine.queries import Symbol, SymbolSide
 from elox.protocols.prices import format_price
 
 
@@ -107,10 +107,8 @@ def _state(symbol: Symbol) -> SymbolState:
     )
 
 
-def _entries(side: BookSide) -> list[BookEntry]:
+def _entries(side: SymbolSide) -> list[BookEntry]:
     return [
-        BookEntry(
-            part.ref, format_price(abs(part.level.price)), part.shares, part.tier != NON_DISPLAYED, part.tier == ELO
-        )
-        for part in side.ranked()
+        BookEntry(each.ref, format_price(each.price), each.shares, each.displayed, each.elo)
+        for each in queries.ranked(side)
     ]

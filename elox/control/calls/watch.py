@@ -12,7 +12,7 @@ from elox.control.conversation import FixReader, SoupReader, Wording
 from elox.control.reports import KINDS, PROTOCOL, Report, Reports
 from elox.control.values import Done, eastern
 from elox.engine.model import events
-from elox.gateways.connection import Connection
+from elox.gateways.hub import Client
 
 Way = Literal["in", "out", "note"]
 Name = Annotated[str, Meta(max_length=64)]
@@ -41,7 +41,7 @@ class Line(Struct):
 class _Talker:
     """What the lines need of a connection, so that they do not keep its buffers alive."""
 
-    def __init__(self, connection: Connection) -> None:
+    def __init__(self, connection: Client) -> None:
         self.name = f"{connection.protocol} from {connection.peer}"
         self.past = False  # Of the session before a reset.
         protocol, logged_in = connection.protocol, bool(connection.port)
@@ -59,7 +59,7 @@ class _Watch:
         self.lines: deque[tuple[int, _Talker | str, Way, Wording]] = deque(maxlen=_MOST_LINES)
         self._context = context
         self._reader = Reports()
-        self._talkers: dict[Connection, _Talker] = {}
+        self._talkers: dict[Client, _Talker] = {}
         for kind in KINDS:
             context.hub.sequencer.subscribe(kind, self._on_report)
         context.hub.sequencer.subscribe(events.Started, self._on_started)
@@ -73,7 +73,7 @@ class _Watch:
             self._talkers.clear()
             self._forget()
 
-    def tap(self, connection: Connection, way: str, data: bytes) -> None:
+    def tap(self, connection: Client, way: str, data: bytes) -> None:
         talker = self._talker(connection)
         talker.name = connection.port or talker.name
         now = self._context.clock.now()
@@ -85,7 +85,7 @@ class _Watch:
             lines = talker.readers[way].feed(data)
             self.lines.extend((now, talker, "in" if way == "in" else "out", wording) for wording in lines)
 
-    def _talker(self, connection: Connection) -> _Talker:
+    def _talker(self, connection: Client) -> _Talker:
         if connection not in self._talkers:
             self._talkers[connection] = _Talker(connection)
         return self._talkers[connection]

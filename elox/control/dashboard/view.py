@@ -1,5 +1,6 @@
 """All that the dashboard shows at one moment. The work is bounded however deep the book is."""
 
+from collections.abc import Iterator
 from itertools import islice
 from typing import Any, Final
 
@@ -7,15 +8,10 @@ from elox.control.calls import exchange, faults, quotes
 from elox.control.context import Context
 from elox.control.tape import Trade, tape_of
 from elox.control.values import eastern, price_or_none
-from elox.engine.book.levels import Level
-from elox.engine.book.market import Member
-from elox.engine.book.order import Order
-from elox.engine.book.profile import Profile
-from elox.engine.book.programme import lives
-from elox.engine.book.symbol import Symbol, SymbolSide
-from elox.engine.day import review
+from elox.engine import queries
 from elox.engine.model.events import CrossTrade, HiddenTrade, Imbalance
 from elox.engine.model.units import MILLISECOND, WHOLE
+from elox.engine.queries import Member, Order, Queued, Symbol, SymbolSide
 
 View = dict[str, Any]
 
@@ -80,26 +76,23 @@ def _symbol(context: Context, symbol: Symbol) -> View:
 
 
 def _ladder(side: SymbolSide) -> list[View]:
-    return [_level(level) for level in islice(reversed(side.levels), LEVELS)]
+    return [_level(*level) for level in queries.depth(side, LEVELS)]
 
 
-def _level(level: Level) -> View:
-    shares, orders, queue = [0, 0, 0], 0, []
-    part = level.first
-    while part is not None and orders < COUNTED:
-        shares[part.tier] += part.shares
-        orders += 1
-        if orders <= DRAWN:
-            order = part.order
-            queue.append((part.ref, part.shares, part.tier, order.port.member.mpid, order.port.name == TICKET_PORT))
-        part = part.after
+def _level(price: int, shown: int, queue: Iterator[Queued]) -> View:
+    shares, counted = [0, 0, 0], list(islice(queue, COUNTED))
+    for each in counted:
+        shares[each.tier] += each.shares
     return {
-        "price": price_or_none(level.price),
-        "shown": level.shown_shares,
+        "price": price_or_none(price),
+        "shown": shown,
         "shares": shares,
-        "orders": orders,
-        "more": part is not None,
-        "queue": queue,
+        "orders": len(counted),
+        "more": next(queue, None) is not None,
+        "queue": [
+            (each.ref, each.shares, each.tier, each.order.port.member.mpid, each.order.port.name == TICKET_PORT)
+            for each in counted[:DRAWN]
+        ],
     }
 
 
@@ -118,11 +111,12 @@ def _order(order: Order) -> View:
         "shares": order.open,
         "limit": price_or_none(order.limit),
         "elo": order.elo,
-        "kind": _kind(order.profile),
+        "kind": _kind(order),
     }
 
 
-def _kind(profile: Profile) -> str:
+def _kind(order: Order) -> str:
+    profile = order.profile
     kinds = {"M-ELO": profile.melo, "cross": profile.cross, "peg": profile.pegged, "hidden": not profile.displayed}
     return next((name for name, applies in kinds.items() if applies), "")
 
@@ -156,18 +150,18 @@ def _members(context: Context) -> list[View]:
         cost = open_orders.get(member, 0) + len(market.ports) if standing.resting_lives else 0
         exact = cost <= budget
         budget -= cost if exact else 0
-        total = lives.count(market, member, now) if exact else standing.lives + standing.resting_lives
+        elo = queries.elo_record(market, member, now, exact)
         rows.append(
             {
                 "member": member.mpid,
                 "eligible": standing.eligible,
                 "attested": standing.attested,
                 "suspended": standing.suspended_periods,
-                "lives": total,
-                "short": standing.short_lives,
+                "lives": elo.lives,
+                "short": elo.short_lives,
                 "exact": exact,
-                "complies": review.complies(market.rules, total, standing.short_lives),
-                "allowance": review.allowance(market.rules, total, standing.short_lives),
+                "complies": elo.complies,
+                "allowance": elo.allowance,
                 "alerts": [alert.pattern for alert in standing.alerts[-3:]],
             }
         )

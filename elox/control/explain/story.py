@@ -10,13 +10,13 @@ from elox.control.explain import words
 from elox.control.explain.order_search import Found, Place
 from elox.control.explain.words import CHANGE_RULE, ELO_RULE, MELO_RULE, PRIORITY_RULE, count
 from elox.control.values import eastern
-from elox.engine.book.market import Market
 from elox.engine.model import events
 from elox.engine.model.commands import EnterOrder
 from elox.engine.model.events import Accepted, HoldState, Replaced, Repriced, Shown, ShownExecuted, ShownReplaced
 from elox.engine.model.reasons import CancelReason, RejectReason, RepriceReason
 from elox.engine.model.terms import Customer, Instructions, OrderType, Side
 from elox.engine.model.units import MILLISECOND
+from elox.engine.queries import Market
 from elox.protocols.prices import format_price
 
 Status = Literal["open", "filled", "cancelled", "rejected", "unknown"]

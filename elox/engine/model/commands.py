@@ -1,6 +1,6 @@
 """Everything that can change the exchange's state.
 
-The journal stores these by class name and field position: add fields at the end, with a default.
+The journal stores these by tag and field position: add fields at the end, with a default.
 """
 
 from msgspec import Struct
@@ -17,7 +17,7 @@ class Command(Struct, tag=True, array_like=True, gc=False):
 # From members. An order is named by its port and its token, the client's latest name for it.
 
 
-class EnterOrder(Command):
+class EnterOrder(Command, tag="EnterOrder"):
     port: str
     token: str
     symbol: str
@@ -28,7 +28,7 @@ class EnterOrder(Command):
     memo: bytes = b""  # Whatever the gateway must echo. The engine hands it back unread.
 
 
-class CancelOrder(Command):
+class CancelOrder(Command, tag="CancelOrder"):
     port: str
     token: str
     shares: int = 0  # The intended size, fills included. 0 cancels all that is open.
@@ -36,7 +36,7 @@ class CancelOrder(Command):
     may_pend: bool = True  # After a cross order's cut-off: wait for the cross, rather than be refused.
 
 
-class ReplaceOrder(Command):
+class ReplaceOrder(Command, tag="ReplaceOrder"):
     port: str
     token: str
     new_token: str
@@ -48,19 +48,19 @@ class ReplaceOrder(Command):
     memo: bytes = b""
 
 
-class ModifyOrder(Command):
+class ModifyOrder(Command, tag="ModifyOrder"):
     port: str
     token: str
     side: Side
     shares: int  # For the whole chain, fills included.
 
 
-class TradeNow(Command):
+class TradeNow(Command, tag="TradeNow"):
     port: str
     token: str
 
 
-class MassCancel(Command):
+class MassCancel(Command, tag="MassCancel"):
     port: str
     symbol: str = ""
     side: Side | None = None
@@ -69,7 +69,7 @@ class MassCancel(Command):
     request: str = ""
 
 
-class RefuseOrder(Command):
+class RefuseOrder(Command, tag="RefuseOrder"):
     """An order that its gateway could not translate. It is sequenced so that it is recorded like any other."""
 
     port: str
@@ -79,7 +79,7 @@ class RefuseOrder(Command):
     memo: bytes = b""
 
 
-class RefuseChange(Command):
+class RefuseChange(Command, tag="RefuseChange"):
     """A cancel or replace that its gateway could not translate."""
 
     port: str
@@ -93,33 +93,33 @@ class RefuseChange(Command):
 # From the operator.
 
 
-class Start(Command):
+class Start(Command, tag="Start"):
     """Forget everything and begin with this venue."""
 
     venue: VenueSpec
     run: str  # Four characters that make this start's session names unlike any other's.
 
 
-class Configure(Command):
+class Configure(Command, tag="Configure"):
     """Put these rules in force, and add or update these symbols, members and ports."""
 
     venue: VenueSpec
 
 
-class ListSymbol(Command):
+class ListSymbol(Command, tag="ListSymbol"):
     symbol: SymbolSpec
 
 
-class OpenPort(Command):
+class OpenPort(Command, tag="OpenPort"):
     port: PortSpec
     member: MemberSpec  # Admitted if it is new.
 
 
-class Attest(Command):
+class Attest(Command, tag="Attest"):
     member: str
 
 
-class SetAwayQuote(Command):
+class SetAwayQuote(Command, tag="SetAwayQuote"):
     """The other markets' best protected bid and offer."""
 
     symbol: str
@@ -129,12 +129,12 @@ class SetAwayQuote(Command):
     ask_size: int
 
 
-class Halt(Command):
+class Halt(Command, tag="Halt"):
     symbol: str
     reason: str = "T1"
 
 
-class Resume(Command):
+class Resume(Command, tag="Resume"):
     symbol: str
     cross: bool = True  # After a quoting period. Otherwise trading resumes at once.
 
@@ -147,7 +147,7 @@ class Fill(Struct, array_like=True, gc=False):
     price: int
 
 
-class BreakTrade(Command):
+class BreakTrade(Command, tag="BreakTrade"):
     """The engine keeps no history, so the command brings the trade's fills."""
 
     match: int
@@ -156,7 +156,7 @@ class BreakTrade(Command):
     fills: list[Fill]
 
 
-class PassTime(Command):
+class PassTime(Command, tag="PassTime"):
     """Nothing but the clock has moved."""
 
 

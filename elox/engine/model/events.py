@@ -1,6 +1,6 @@
 """Everything that the engine says: reports to one port, market data for all, and notices about the venue.
 
-The journal stores these by class name and field position: add fields at the end, with a default.
+The journal stores these by tag and field position: add fields at the end, with a default.
 """
 
 from enum import StrEnum, auto
@@ -24,7 +24,7 @@ class Report(Event):
     token: str
 
 
-class Accepted(Report):
+class Accepted(Report, tag="Accepted"):
     order_ref: int
     symbol: str
     side: Side
@@ -39,7 +39,7 @@ class Accepted(Report):
     quote_effect: Liquidity | None = None
 
 
-class Replaced(Report):
+class Replaced(Report, tag="Replaced"):
     previous_token: str
     order_ref: int
     symbol: str
@@ -55,7 +55,7 @@ class Replaced(Report):
     quote_effect: Liquidity | None = None
 
 
-class Modified(Report):
+class Modified(Report, tag="Modified"):
     order_ref: int
     side: Side
     open_shares: int
@@ -63,7 +63,7 @@ class Modified(Report):
     shown_price: int | None = None
 
 
-class Executed(Report):
+class Executed(Report, tag="Executed"):
     order_ref: int
     shares: int
     price: int
@@ -81,7 +81,7 @@ class Prevented(Struct, array_like=True, gc=False):
     mode: SelfMatch
 
 
-class Canceled(Report):
+class Canceled(Report, tag="Canceled"):
     order_ref: int
     decrement: int
     open_shares: int
@@ -91,13 +91,13 @@ class Canceled(Report):
     detail: str = ""  # The figures behind a cancel that nobody asked for.
 
 
-class Rejected(Report):
+class Rejected(Report, tag="Rejected"):
     symbol: str
     refusal: Refusal
     memo: bytes
 
 
-class ChangeRefused(Report):
+class ChangeRefused(Report, tag="ChangeRefused"):
     """A cancel, replace or modify was not carried out."""
 
     request: str
@@ -105,11 +105,11 @@ class ChangeRefused(Report):
     is_replace: bool
 
 
-class CancelPending(Report):
+class CancelPending(Report, tag="CancelPending"):
     request: str
 
 
-class Repriced(Report):
+class Repriced(Report, tag="Repriced"):
     """The exchange gave the order a new time priority."""
 
     order_ref: int
@@ -120,7 +120,7 @@ class Repriced(Report):
     shown_price: int | None = None
 
 
-class Refreshed(Report):
+class Refreshed(Report, tag="Refreshed"):
     """More of a reserve order is shown, under a reference of its own."""
 
     order_ref: int
@@ -128,17 +128,17 @@ class Refreshed(Report):
     price: int
 
 
-class Routed(Report):
+class Routed(Report, tag="Routed"):
     shares: int
     price: int
     returned: int
 
 
-class TradeNowTaken(Report):
+class TradeNowTaken(Report, tag="TradeNowTaken"):
     pass
 
 
-class Held(Report):
+class Held(Report, tag="Held"):
     """The order waits off the book."""
 
     until: str
@@ -150,7 +150,7 @@ class HoldState(StrEnum):
     SERVED = auto()
 
 
-class HoldChanged(Report):
+class HoldChanged(Report, tag="HoldChanged"):
     """An M-ELO's Holding Period."""
 
     state: HoldState
@@ -159,7 +159,7 @@ class HoldChanged(Report):
     suspended: bool = False  # It waits for the open, or for a halt to end.
 
 
-class TradeBroken(Report):
+class TradeBroken(Report, tag="TradeBroken"):
     match: int
     shares: int
     price: int
@@ -185,22 +185,22 @@ class TradingState(StrEnum):
     QUOTING = auto()
 
 
-class SystemEvent(Event):
+class SystemEvent(Event, tag="SystemEvent"):
     code: SystemEventCode
 
 
-class Listed(Event):
+class Listed(Event, tag="Listed"):
     locate: int
     symbol: SymbolSpec
 
 
-class TradingAction(Event):
+class TradingAction(Event, tag="TradingAction"):
     symbol: str
     state: TradingState
     reason: str = ""
 
 
-class Shown(Event):
+class Shown(Event, tag="Shown"):
     symbol: str
     order_ref: int
     is_buy: bool
@@ -210,7 +210,7 @@ class Shown(Event):
     attribution: str
 
 
-class ShownExecuted(Event):
+class ShownExecuted(Event, tag="ShownExecuted"):
     symbol: str
     order_ref: int
     shares: int
@@ -220,18 +220,18 @@ class ShownExecuted(Event):
     printable: bool = True
 
 
-class ShownReduced(Event):
+class ShownReduced(Event, tag="ShownReduced"):
     symbol: str
     order_ref: int
     decrement: int
 
 
-class ShownDeleted(Event):
+class ShownDeleted(Event, tag="ShownDeleted"):
     symbol: str
     order_ref: int
 
 
-class ShownReplaced(Event):
+class ShownReplaced(Event, tag="ShownReplaced"):
     symbol: str
     order_ref: int
     new_order_ref: int
@@ -239,14 +239,14 @@ class ShownReplaced(Event):
     price: int
 
 
-class HiddenTrade(Event):
+class HiddenTrade(Event, tag="HiddenTrade"):
     symbol: str
     shares: int
     price: int
     match: int
 
 
-class CrossTrade(Event):
+class CrossTrade(Event, tag="CrossTrade"):
     symbol: str
     cross: Cross
     shares: int
@@ -254,7 +254,7 @@ class CrossTrade(Event):
     match: int
 
 
-class Imbalance(Event):
+class Imbalance(Event, tag="Imbalance"):
     """A price that cannot be computed is 0."""
 
     symbol: str
@@ -266,17 +266,17 @@ class Imbalance(Event):
     reference_price: int
 
 
-class BrokenTrade(Event):
+class BrokenTrade(Event, tag="BrokenTrade"):
     symbol: str
     match: int
 
 
-class ShortSaleState(Event):
+class ShortSaleState(Event, tag="ShortSaleState"):
     symbol: str
     state: int  # 0 off, 1 tripped today, 2 carried over.
 
 
-class ReopeningCollar(Event):
+class ReopeningCollar(Event, tag="ReopeningCollar"):
     symbol: str
     reference_price: int
     lower: int
@@ -287,7 +287,7 @@ class ReopeningCollar(Event):
 # Notices.
 
 
-class ShortLife(Event):
+class ShortLife(Event, tag="ShortLife"):
     member: str
     period: str
     port: str
@@ -299,7 +299,7 @@ class ShortLife(Event):
     cause: LifeEnd
 
 
-class Reviewed(Event):
+class Reviewed(Event, tag="Reviewed"):
     """The verdict on a member's month or quarter."""
 
     member: str
@@ -317,7 +317,7 @@ class Pattern(StrEnum):
     ALGORITHMIC_FLOW = auto()
 
 
-class Alert(Event):
+class Alert(Event, tag="Alert"):
     member: str
     period: str
     pattern: Pattern
@@ -325,24 +325,24 @@ class Alert(Event):
     order_refs: list[int]  # The latest of the orders that show it.
 
 
-class MassCancelTaken(Event):
+class MassCancelTaken(Event, tag="MassCancelTaken"):
     """The request has a name, which is now used."""
 
     port: str
     request: str
 
 
-class Started(Event):
+class Started(Event, tag="Started"):
     """All earlier state is gone."""
 
 
-class SessionStarted(Event):
+class SessionStarted(Event, tag="SessionStarted"):
     """Sequence numbers and tokens begin again."""
 
     session: str
 
 
-class PortOpened(Event):
+class PortOpened(Event, tag="PortOpened"):
     """A port is new, or its settings have changed."""
 
     port: PortSpec

@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator
 
-from elox.engine.book.levels import ELO
-from elox.engine.book.market import Market
-from elox.engine.book.symbol import Symbol, SymbolSide
+from elox.engine import queries
 from elox.engine.model import events
+from elox.engine.queries import Market
 from elox.gateways.feed.tcp import ItchService
 from elox.gateways.soup import SoupConnection
 from elox.gateways.stream import Stream
@@ -49,15 +48,5 @@ class GlimpseService(ItchService):
             if market.rules.short_sale_restriction:
                 yield encoder.frame(events.ShortSaleState(now, symbol.name, symbol.short_sale_state))
         for symbol in symbols:
-            for side in (symbol.bids, symbol.asks):
-                yield from map(encoder.add_order, _shown(now, symbol, side))
+            yield from map(encoder.add_order, queries.displayed(symbol, now))
         yield binaryfile.record(itch.end_of_snapshot(encoder.stream.next_number))
-
-
-def _shown(now: int, symbol: Symbol, side: SymbolSide) -> Iterator[events.Shown]:
-    parts = [part for part in side.ranked() if part.shown]
-    for part in sorted(parts, key=lambda part: (-part.shown, part.tier != ELO, part.stamp)):
-        attribution = part.order.profile.attribution
-        yield events.Shown(
-            now, symbol.name, part.ref, side.sign > 0, part.shares, abs(part.shown), part.tier == ELO, attribution
-        )

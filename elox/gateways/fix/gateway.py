@@ -11,6 +11,7 @@ from elox.gateways.connection import Connection
 from elox.gateways.faults import Kind
 from elox.gateways.fix.port import FixPort
 from elox.gateways.fix.reporter import Reporter
+from elox.gateways.fix.requests import Requests
 from elox.gateways.hub import Hub
 from elox.gateways.logins import Logins
 from elox.protocols.fix.dictionary import VERSIONS, spoken
@@ -39,9 +40,11 @@ class FixGateway:
     def add_port(self, spec: PortSpec) -> None:
         """Any port, since a drop copy follows its member's OUCH orders too."""
         if spec.protocol == "fix":
-            port = FixPort(self.hub, spec, self.logins.settings("fix", spec.user), self.comp_id, self.session)
+            port = FixPort(self.hub, spec, self.logins.settings("fix", spec.user), self.comp_id)
+            reporter = Reporter(self.hub.sequencer, spec, self.session, port)
+            port.serve(Requests(port, reporter))
             self.ports[spec.name] = port
-            self._follow(port.reporter)
+            self._follow(reporter)
         for copy in [port for port in self.ports.values() if port.spec.drop_copy]:
             for other in self.hub.sequencer.engine.market.ports.values():
                 if other.spec.member == copy.spec.member and other.spec.protocol.startswith(("fix", "ouch")):

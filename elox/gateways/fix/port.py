@@ -2,28 +2,29 @@
 
 from elox.engine.model.settings import PortSpec
 from elox.gateways.faults import Kind
-from elox.gateways.fix.reporter import Reporter
 from elox.gateways.fix.reports import Reports
-from elox.gateways.fix.requests import Requests
 from elox.gateways.fix.store import JournaledStore
 from elox.gateways.hub import Hub
 from elox.gateways.logins import Login
 from elox.protocols.fix.dictionary import VERSIONS, spoken
-from elox.protocols.fix.session import Session
+from elox.protocols.fix.session import Application, Session
 
 
 class FixPort:
-    def __init__(self, hub: Hub, spec: PortSpec, login: Login, comp_id: str, session: str) -> None:
+    def __init__(self, hub: Hub, spec: PortSpec, login: Login, comp_id: str) -> None:
         self.hub = hub
         self.sequencer = hub.sequencer
         self.spec = spec
         self.name = spec.name
         self.login = login
-        self.reporter = Reporter(self.sequencer, spec, session, self)
         self.store = JournaledStore(self.sequencer, self.name)
         self.entering: dict[int, str] = {}  # The order now before the engine, which its rejection echoes.
         self._comp_id = comp_id
         self._version = f"{self.name}/version"
+
+    def serve(self, application: Application) -> None:
+        """Start the session, which hands its application messages to this."""
+        self._application = application
         self.reopen()
 
     def reopen(self) -> None:
@@ -36,7 +37,7 @@ class FixPort:
             self._comp_id,
             self.spec.user,
             self.store,
-            Requests(self),
+            self._application,
             self.hub.clock,
             reset_on_logon=self.login.reset_on_logon,
             honours_reset_flag=self.login.dialect != "inet",

@@ -1,20 +1,16 @@
 """Follows one port's orders, and sends their events as FIX reports to that port and to any drop copies."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Final
+from typing import Final
 
 from elox.engine.model import events
 from elox.engine.model.reasons import CancelReason, Refusal, RejectReason
 from elox.engine.model.settings import PortSpec
 from elox.gateways.fix.orders import FixOrders
+from elox.gateways.fix.port import FixPort
 from elox.gateways.fix.reports import Details
 from elox.gateways.fix.terms import SIDES
 from elox.gateways.saved import FixOrder
 from elox.gateways.sequencing import Sequencing
-
-if TYPE_CHECKING:
-    from elox.gateways.fix.port import FixPort
 
 _SIDE_CODES: Final = {side: code for code, side in SIDES.items()}
 

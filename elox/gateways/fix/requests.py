@@ -1,8 +1,6 @@
 """A FIX port's requests as commands."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Final
+from typing import Final
 
 from msgspec.structs import replace
 
@@ -11,13 +9,12 @@ from elox.engine.model.events import Canceled
 from elox.engine.model.reasons import CancelReason, Refusal, RejectReason
 from elox.engine.model.terms import Side
 from elox.gateways.fix import memo, terms
+from elox.gateways.fix.port import FixPort
+from elox.gateways.fix.reporter import Reporter
 from elox.gateways.fix.reports import Details
 from elox.gateways.refusals import UntranslatableError, look_up
 from elox.protocols.fix import nasdaq
 from elox.protocols.fix.framing import FixMessage
-
-if TYPE_CHECKING:
-    from elox.gateways.fix.port import FixPort
 
 _MAX_CL_ORD_ID: Final = 64
 _MAX_ACCOUNT: Final = 128
@@ -29,8 +26,9 @@ _OTHER_REASON: Final = 99
 
 
 class Requests:
-    def __init__(self, port: FixPort) -> None:
+    def __init__(self, port: FixPort, reporter: Reporter) -> None:
         self._port = port
+        self._reporter = reporter
         self._inet = port.login.dialect == "inet"
         handled = frozenset("" if port.spec.drop_copy else "DFGHq")
         self.message_types = handled - nasdaq.INET_LACKS if self._inet else handled
@@ -40,7 +38,7 @@ class Requests:
         if message.msg_type == "H":
             self._status(fields)
             return
-        repeated = self._port.reporter.orders.is_used(fields[11])
+        repeated = self._reporter.orders.is_used(fields[11])
         if repeated and (fields.get(97) == "Y" or fields.get(43) == "Y" or (self._inet and message.msg_type == "D")):
             self._port.hub.complain("message ignored", self._port.name, f"ClOrdID {fields[11]!a} has already come")
         elif message.msg_type == "q":
@@ -75,7 +73,7 @@ class Requests:
     def _change(self, fields: dict[int, str], repeated: bool, *, is_replace: bool) -> None:
         port = self._port
         request, token = fields[11], fields[41]
-        order = port.reporter.orders.live.get(token)
+        order = self._reporter.orders.live.get(token)
         command: commands.AnyCommand
         try:
             if order is None:
@@ -97,13 +95,13 @@ class Requests:
             command = commands.RefuseChange(port.name, token, request, error.refusal, is_replace)
         answered = port.sequencer.submit(command)
         if not answered and order is not None and is_replace and not self._inet:  # It waits for the opening cross.
-            details = Details(port.reporter.exec_id(), port.sequencer.engine.market.now, request=request)
+            details = Details(self._reporter.exec_id(), port.sequencer.engine.market.now, request=request)
             port.send("8", port.reports.execution(replace(order, status="E"), "E", details))
 
     def _status(self, fields: dict[int, str]) -> None:
         port = self._port
         port.sequencer.submit(commands.PassTime())
-        order, now = port.reporter.orders.find(fields[11]), port.sequencer.engine.market.now
+        order, now = self._reporter.orders.find(fields[11]), port.sequencer.engine.market.now
         if order is None:
             refusal = Refusal(RejectReason.UNKNOWN_ORDER, "", f"ClOrdID {fields[11][:64]!a} names no accepted order")
             port.send("8", port.reports.rejection(fields, refusal, "0", now, is_status=True))
@@ -116,7 +114,7 @@ class Requests:
             _check_cl_ord_id(fields[11], repeated)
         except UntranslatableError as error:
             port.hub.complain("mass cancel refused", port.name, error.refusal.text)
-            port.send("r", port.reports.mass_cancel(fields, port.reporter.exec_id(), 0, _OTHER_REASON))
+            port.send("r", port.reports.mass_cancel(fields, self._reporter.exec_id(), 0, _OTHER_REASON))
             return
         symbol = fields.get(55, "") if fields[530] == _BY_SYMBOL else ""
         refused, affected = None, 0
@@ -128,7 +126,7 @@ class Requests:
             side = terms.SIDES.get(fields.get(54, ""))
             done = port.sequencer.submit(commands.MassCancel(port.name, symbol, side, request=fields[11]))
             affected = sum(isinstance(e, Canceled) and e.reason is CancelReason.USER for e in done)
-        port.send("r", port.reports.mass_cancel(fields, port.reporter.exec_id(), affected, refused))
+        port.send("r", port.reports.mass_cancel(fields, self._reporter.exec_id(), affected, refused))
 
 
 def _missing_tag(fields: dict[int, str]) -> int:

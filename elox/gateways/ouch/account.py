@@ -4,14 +4,14 @@ import struct
 from collections.abc import Callable
 from typing import Final
 
-from elox.engine.book.order import Order
+from elox.engine import queries
 from elox.engine.model.commands import MassCancel, RefuseChange
 from elox.engine.model.eastern import SinceMidnight
 from elox.engine.model.events import PortOpened, Report, SessionStarted, Started, SystemEvent, SystemEventCode
 from elox.engine.model.reasons import CancelReason, Refusal, RejectReason
 from elox.engine.model.settings import PortSpec, port_name
 from elox.engine.model.terms import Capacity, Cross, Customer, Instructions, OrderType, Side
-from elox.engine.rules import cross_orders
+from elox.engine.queries import Order
 from elox.gateways.hub import Hub
 from elox.gateways.logins import Logins
 from elox.gateways.refusals import UntranslatableError
@@ -75,11 +75,11 @@ class OuchAccount:
         self.hub.complain("message ignored", self.name, text)
 
     def live_order(self, token: str) -> Order | None:
-        return self.sequencer.engine.market.ports[self.name].orders.get(token)
+        return queries.live_order(self.sequencer.engine.market, self.name, token)
 
     def refuse_replace(self, order: Order, new_token: str, refusal: Refusal) -> None:
         """Invalid details cancel the order. If it is too late for that, the replace is rejected as any would be."""
-        if order.held and cross_orders.is_frozen(self.sequencer.engine.market, order):
+        if queries.is_frozen(self.sequencer.engine.market, order):
             refusal = Refusal(RejectReason.CUT_OFF, refusal.rule, refusal.text)
         self.sequencer.submit(RefuseChange(self.name, order.token, new_token, refusal, True, refusal_cancels=True))
 

@@ -1,32 +1,26 @@
 """Brings a core back from its data directory, and checks the configuration against what is stored."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import structlog
 
-from elox.engine.book.market import Market
 from elox.engine.model.settings import VenueSpec
+from elox.engine.queries import Market
 from elox.engine.snapshot import capture
 from elox.engine.snapshot.rebuild import retell
 from elox.server.errors import ServerError
 from elox.server.journal import snapshot
+from elox.server.journal.checkpoints import Checkpoints
 from elox.server.journal.durable import DurableStore
-
-if TYPE_CHECKING:
-    from elox.server.core import Core
 
 log = structlog.get_logger()
 
 
-def recover(core: Core, store: DurableStore) -> None:
+def recover(core: snapshot.Lasting, store: DurableStore, checkpoints: Checkpoints, venue: VenueSpec) -> None:
     sequencer = core.sequencer
     if store.snapshot is not None:
         snapshot.restore(core, snapshot.decode(store.snapshot))
     agreements = [sequencer.recover(batch) for batch in store.recover()]
     if sequencer.engine.market.session:
-        check_changes(sequencer.engine.market, core.config.venue)
+        check_changes(sequencer.engine.market, venue)
     store.open_for_writing()
     for port in core.fix.ports.values():
         port.reopen()
@@ -35,7 +29,7 @@ def recover(core: Core, store: DurableStore) -> None:
         before = None if store.snapshot is None else snapshot.decode(store.snapshot).market
         told = (event for batch in store.reread() for _, _, events in batch.entries for event in events)
         sequencer.engine.market = capture.load(retell(before, told, capture.save(sequencer.engine.market)))
-        core.checkpoints.take_now()
+        checkpoints.take_now()
     store.snapshot = None
 
 

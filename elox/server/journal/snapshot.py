@@ -1,21 +1,32 @@
 """The whole state of a core as bytes, and back."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from msgspec import Struct, msgpack
 
 from elox.engine.model import events
 from elox.engine.snapshot import capture
 from elox.engine.snapshot.format import SavedMarket
+from elox.gateways.feed.encoder import ItchEncoder
+from elox.gateways.fix.gateway import FixGateway
+from elox.gateways.history import ShortLifeLog
 from elox.gateways.names import UsedNames
+from elox.gateways.ouch.account import OuchGateway
 from elox.gateways.ouch.account42 import Ouch42Account
 from elox.gateways.ouch.account50 import Ouch50Account
 from elox.gateways.saved import FixOrder, Run
+from elox.server.sequencer import Sequencer
 
-if TYPE_CHECKING:
-    from elox.server.core import Core
+
+class Lasting(Protocol):
+    """The parts of a core whose state outlives a restart."""
+
+    sequencer: Sequencer
+    ouch42: OuchGateway
+    ouch50: OuchGateway
+    fix: FixGateway
+    itch: ItchEncoder
+    short_lives: ShortLifeLog
 
 
 class SavedStream(Struct):
@@ -46,7 +57,7 @@ class Snapshot(Struct):
 decode = msgpack.Decoder(Snapshot).decode
 
 
-def take(core: Core) -> bytes:
+def take(core: Lasting) -> bytes:
     """Between batches."""
     sequencer = core.sequencer
     return msgpack.encode(
@@ -71,7 +82,7 @@ def take(core: Core) -> bytes:
     )
 
 
-def restore(core: Core, snapshot: Snapshot) -> None:
+def restore(core: Lasting, snapshot: Snapshot) -> None:
     """Into a core that is new."""
     sequencer = core.sequencer
     market = sequencer.engine.market = capture.load(snapshot.market)

@@ -3,15 +3,12 @@
 from collections.abc import Callable
 from typing import Final
 
-from elox.engine.book.market import CLOSED, MARKET_HOURS, Market
-from elox.engine.book.order import Order
-from elox.engine.book.profile import Profile
-from elox.engine.book.symbol import Symbol
-from elox.engine.continuous import entry
+from elox.engine import queries
 from elox.engine.engine import Engine
 from elox.engine.model.commands import AnyCommand, CancelOrder, EnterOrder, OpenPort, PassTime
 from elox.engine.model.settings import MemberSpec, PortSpec
 from elox.engine.model.units import DOLLAR, FAR, SECOND, unsigned
+from elox.engine.queries import Market, Symbol
 from elox.tools.demo.flow import AWAY_SIZES, LEVELS, MEMBERS, PROTOCOL, RETAIL, STEP, Flow, price_of, rung_of
 
 QUIET_SYMBOL: Final = "ZVZZT"
@@ -105,12 +102,12 @@ class Demo:
 
     def _step(self, market: Market, traded: _Traded, time: int) -> None:
         symbol = traded.symbol
-        if market.phase == CLOSED or not symbol.trading:
+        if not queries.is_open(market) or not symbol.trading:
             return
         given = None if traded.sets_away else (unsigned(symbol.bids.away), unsigned(symbol.asks.away))
         for command in traded.flow.step(time, given):
             if isinstance(command, EnterOrder):
-                if _is_welcome(market, symbol, command):
+                if _is_welcome(market, command):
                     self._submit(command)
             elif isinstance(command, CancelOrder):
                 self._cancel(market, command)
@@ -121,25 +118,23 @@ class Demo:
             self._submit(traded.flow.away)
 
     def _cancel(self, market: Market, cancel: CancelOrder) -> None:
-        port = market.ports.get(cancel.port)
-        order = port.orders.get(cancel.token) if port else None
+        order = queries.live_order(market, cancel.port, cancel.token)
         if order is None:
             return
         # Steps that catch up with the clock all happen at one instant, so an order may be younger than its flow thinks.
-        if order.elo and any(market.now < part.born + market.elo_life + SECOND for part in order.slices):
+        if order.elo and market.now < queries.latest_life_began(order) + market.elo_life + SECOND:
             self._unwanted.append(cancel)
         else:
             self._submit(cancel)
 
 
-def _is_welcome(market: Market, symbol: Symbol, command: EnterOrder) -> bool:
+def _is_welcome(market: Market, command: EnterOrder) -> bool:
     """The engine's own checks are asked first, since each rejection would be a line in the log."""
     port = market.ports.get(command.port)
     if port is None or len(port.orders) >= min(MOST_ORDERS, market.max_open_orders):
         return False
-    profile = Profile(command.instructions, port.spec, True)
-    order = Order(port, command.token, symbol, command.side, command.shares, command.limit, profile)
-    if (profile.melo and market.phase != MARKET_HOURS) or entry.check(market, order, command.shares) is not None:
+    order = queries.preview(market, command)
+    if order is None or (order.profile.melo and not queries.is_market_hours(market)):
         return False
     # An ELO order that the exchange soon reprices or expires would count against the member.
     closing = 0 < market.day.system_closes <= market.now + market.elo_life

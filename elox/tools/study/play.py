@@ -3,8 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Final
 
-from elox.engine.book.levels import ELO
-from elox.engine.book.programme import lives
+from elox.engine import queries
 from elox.engine.engine import Engine
 from elox.engine.model.commands import EnterOrder
 from elox.engine.model.events import Executed, Rejected
@@ -50,23 +49,17 @@ def play(engine: Engine, commands: list[Timed]) -> Run:
                 del stories[event.token]
                 run.rejected += 1
     member = engine.market.members[MPIDS[Who.MARKED]]
-    run.lives, run.short_lives = lives.count(engine.market, member, engine.market.now), member.standing.short_lives
+    run.lives, run.short_lives, *_ = queries.elo_record(engine.market, member, engine.market.now)
     return run
 
 
 def _note_place(engine: Engine, run: Run, command: EnterOrder) -> None:
-    order = engine.market.ports[command.port].orders.get(command.token)
-    if order is None or not order.slices:
+    order = queries.live_order(engine.market, command.port, command.token)
+    if order is None or (own := queries.foremost(order)) is None:
         return
-    own = order.slices[0]
-    ahead, part = 0, own.before
-    while part is not None:
-        ahead, part = ahead + part.shares, part.before
-    run.stories[command.token].ahead = ahead
-    part = own.after if own.tier == ELO else None
-    while part is not None:
-        story = run.stories[part.order.token]
+    run.stories[command.token].ahead = sum(each.shares for each in queries.ahead_of(order))
+    for passed in queries.behind(order) if own.elo else ():
+        story = run.stories[passed.order.token]
         story.overtaken = True
-        run.overtaken_shares += part.shares
-        run.overtaken_old_shares += part.shares * (engine.market.now - story.entered >= SECOND)
-        part = part.after
+        run.overtaken_shares += passed.shares
+        run.overtaken_old_shares += passed.shares * (engine.market.now - story.entered >= SECOND)

@@ -4,7 +4,7 @@ from html import escape
 from typing import Final
 
 from elox import __version__
-from elox.engine.day import review
+from elox.engine import queries
 from elox.engine.model.settings import Rules
 from elox.tools.study import measures, plots
 from elox.tools.study.estimates import BySeed, Estimate, difference, estimate
@@ -88,7 +88,7 @@ def findings(study: Study) -> list[str]:
         old = study.overtaken_old_shares / study.overtaken_shares
         found.append(f"Of the shares that ELO orders went ahead of, {old:.0%} had already rested for a second.")
     if study.lives:
-        verdict = "meets" if review.complies(Rules(), study.lives, study.short_lives) else "fails"
+        verdict = "meets" if queries.complies(Rules(), study.lives, study.short_lives) else "fails"
         kept = 1 - study.short_lives / study.lives
         found.append(f"{kept:.2%} of ELO orders rested a second or filled, which {verdict} the 99% rule.")
     if Who.MARKED not in rates:
