@@ -1,4 +1,4 @@
-"""Control calls about the venue as a whole."""
+"""Control calls about the exchange as a whole."""
 
 from datetime import datetime
 from typing import Annotated, Final
@@ -6,7 +6,7 @@ from typing import Annotated, Final
 from msgspec import Meta, Struct
 
 from elox.control.context import ApiError, Context, call
-from elox.control.values import Body, Done, eastern
+from elox.control.values import Body, Done, Moment, eastern, read_moment
 from elox.engine import queries
 from elox.engine.model.eastern import to_time
 from elox.engine.model.units import MILLISECOND
@@ -26,10 +26,10 @@ class ClockState(Struct):
 
 class ClockMove(Body):
     advance_ms: Annotated[float, Meta(ge=0, le=1e13)] | None = None
-    to: datetime | None = None
+    to: Moment | None = None
 
 
-class Sequencing(Struct):
+class Venue(Struct):
     session: str
     ports: dict[str, int]
     feed_destinations: list[str]
@@ -61,10 +61,10 @@ def health(context: Context) -> Health:
 
 
 @call("GET", "/v1/venue")
-def sequencer(context: Context) -> Sequencing:
+def venue(context: Context) -> Venue:
     """Where the listeners and the feed are, and what is listed."""
     market = context.market
-    return Sequencing(
+    return Venue(
         market.session,
         context.ports,
         context.feed_destinations,
@@ -113,7 +113,7 @@ def move_clock(context: Context, body: ClockMove) -> ClockState:
     if context.clock.mode == "wall":
         raise ApiError(409, 'the wall clock cannot be moved; set clock.mode to "manual" or "running"')
     now = context.clock.now()
-    target = now + round((body.advance_ms or 0) * MILLISECOND) if body.to is None else to_time(body.to)
+    target = now + round((body.advance_ms or 0) * MILLISECOND) if body.to is None else read_moment(body.to, "to", now)
     if not now <= target < _LAST_TIME:
         raise ApiError(400, f"the clock is at {eastern(now)}; expected a time from then to the end of 2099")
     context.move_clock(target)

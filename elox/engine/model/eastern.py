@@ -1,6 +1,7 @@
 """Between market time and the US Eastern wall clock."""
 
-from datetime import UTC, datetime, timedelta
+import re
+from datetime import UTC, date, datetime, timedelta
 from typing import Final
 from zoneinfo import ZoneInfo
 
@@ -34,3 +35,12 @@ class SinceMidnight:
             self._hour_start = time - time % HOUR
             self._midnight = self._hour_start - to_eastern(self._hour_start).hour * HOUR
         return time - self._midnight
+
+
+def parse_moment(text: str, day: date) -> datetime:
+    """ISO 8601. A time alone, such as 9:30, is on this day."""
+    padded = re.sub(r"(^|[T ])(\d:)", r"\g<1>0\2", text.strip().upper())
+    try:
+        return datetime.fromisoformat(f"{day}T{padded}" if padded[2:3] == ":" else padded)
+    except ValueError:
+        raise ValueError(f"{text[:40]!a} came; expected a time such as 16:01 or 2017-08-01T16:01") from None
