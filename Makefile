@@ -10,7 +10,7 @@ export ELOX_TEST_DATA ?= $(abspath ../shared/data)
 
 run: .venv/.run
 	@echo "For the elox command in another terminal: source $(BIN)/activate"
-	$(BIN)/elox serve --demo
+	$(BIN)/elox serve --demo $(ARGS)
 
 test: .venv/.test
 	$(BIN)/pytest $(PYTEST)

@@ -2,21 +2,15 @@
 
 import pkgutil
 from importlib import import_module
-from importlib.machinery import ExtensionFileLoader
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
-from elox import __version__
+from elox.cli.common import describe_build
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-
-
-def describe_build() -> str:
-    engine = find_spec("elox.engine.engine")
-    compiled = engine is not None and isinstance(engine.loader, ExtensionFileLoader)
-    return f"elox {__version__} ({'compiled with mypyc' if compiled else 'plain Python'})"
+app = typer.Typer(
+    no_args_is_help=True, pretty_exceptions_enable=False, context_settings={"help_option_names": ["-h", "--help"]}
+)
 
 
 def _show_version(asked: bool) -> None:

@@ -1,13 +1,17 @@
 """What the commands share: finding a running exchange, and failing in one line."""
 
+import asyncio
 import os
+import sys
 from collections.abc import Coroutine, Iterator
 from contextlib import contextmanager
+from importlib.machinery import ExtensionFileLoader
+from importlib.util import find_spec
 from typing import Annotated, Any, NoReturn, TypeVar
 
 import typer
-import uvloop
 
+from elox import __version__
 from elox.client import Control, ControlError, FeedClient
 
 T = TypeVar("T")
@@ -39,7 +43,20 @@ def reporting(*expected: type[Exception]) -> Iterator[None]:
 
 def run(main: Coroutine[Any, Any, T], *expected: type[Exception]) -> T:
     with reporting(*expected):
+        if sys.platform == "win32":
+            return asyncio.run(main)
+        import uvloop
+
         return uvloop.run(main)
+
+
+def is_compiled() -> bool:
+    engine = find_spec("elox.engine.engine")
+    return engine is not None and isinstance(engine.loader, ExtensionFileLoader)
+
+
+def describe_build() -> str:
+    return f"elox {__version__} ({'compiled with mypyc' if is_compiled() else 'plain Python'})"
 
 
 class Running:

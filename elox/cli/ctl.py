@@ -14,16 +14,38 @@ from elox.client.control import DEFAULT_URL, Control, ControlError
 
 Schema = dict[str, Any]
 
+_REFUSALS = {"rejected": "the order was rejected", "change_refused": "the change was rejected"}
+
+
+def _complete(incomplete: str) -> list[str]:
+    return [name for name in _commands(None) if name.startswith(incomplete)]
+
 
 def ctl(
-    words: Annotated[list[str] | None, typer.Argument(metavar="[CALL [VALUE]... [NAME=VALUE]...]")] = None,
-    describe: Annotated[bool, typer.Option("--describe", "-d", help="Show what the call takes.")] = False,
+    context: typer.Context,
+    words: Annotated[
+        list[str] | None, typer.Argument(metavar="[CALL [VALUE]... [NAME=VALUE]...]", autocompletion=_complete)
+    ] = None,
+    check: Annotated[
+        bool, typer.Option("--check", "--fail", help="Exit with 1 if the order or change is rejected.")
+    ] = False,
     url: Url = DEFAULT_URL,
+    describe: Annotated[
+        bool, typer.Option("--help", "-h", "--describe", "-d", help="Show what the call takes, or this message.")
+    ] = False,
 ) -> None:
     """Make a control call, such as: elox ctl set-away AAPL bid=11.00 ask=11.06. With none, list them."""
+    if describe and not words:
+        typer.echo(context.get_help())
+        return
     with reporting():
         control = Control(url, os.environ.get("ELOX_CONTROL_TOKEN", ""))
-        commands = _commands(control, needs_server=bool(words) and not describe)
+        try:
+            commands = _commands(control)
+        except ControlError:
+            if words and not describe:
+                raise
+            commands = _commands(None)
         if not words:
             width = max(map(len, commands))
             typer.echo("\n".join(f"{name:<{width}}  {each.summary}" for name, each in sorted(commands.items())))
@@ -34,12 +56,26 @@ def ctl(
             return
         answer = control.call(*command.request(words[1:]))
         typer.echo(answer if isinstance(answer, str) else json.dumps(answer, indent=2))
+    if refused := _refused(answer):
+        typer.echo(f"elox: {printable(refused)}", err=True)
+        raise typer.Exit(int(check))
+
+
+def _refused(answer: object) -> str:
+    """What the rules refuse is no error to the API: the call's outcome holds a report of it."""
+    if not (isinstance(answer, dict) and "token" in answer):
+        return ""
+    for report in answer.get("reports", ()):
+        if report["port"] == answer["port"] and report["event"] in _REFUSALS:
+            return f"{_REFUSALS[report['event']]}: {report['text']}"
+    return ""
 
 
 class _Command:
     def __init__(self, method: str, path: str, operation: dict[str, Any], schemas: dict[str, Schema]) -> None:
         self.name: str = operation["operationId"].replace("_", "-")
         self.summary = printable(operation["summary"])
+        self._more = [printable(line) for line in operation.get("description", "").splitlines()]
         self._method = method.upper()
         self._path = path
         self._schemas = schemas
@@ -52,13 +88,16 @@ class _Command:
         self._required += sorted(body[0].get("required", []) if body else [], key=_spoken_order)
 
     def usage(self) -> str:
-        lines = [" ".join(["elox ctl", self.name, *map(str.upper, self._required)]), self.summary]
+        lines = [" ".join(["elox ctl", self.name, *map(str.upper, self._required)]), self.summary, *self._more]
         lines.append(f"{self._method} {self._path}")
         for name, schema in self._values.items():
             forms = [form for form in self._forms(schema) if form.get("type") != "null"]
             kinds = [word for form in forms for word in form.get("enum") or [form.get("format") or form.get("type")]]
             default = "" if schema.get("default") in (None, "") else f" (default {json.dumps(schema['default'])})"
-            lines.append(f"  {name}={'|'.join(map(str, kinds))}{default}")
+            note = next(
+                (each["description"] for each in (schema, *schema.get("anyOf", ())) if "description" in each), ""
+            )
+            lines.append(f"  {name}={'|'.join(map(str, kinds))}{default}  {printable(note)}".rstrip())
         return "\n".join(lines)
 
     def request(self, words: list[str]) -> tuple[str, str, object]:
@@ -109,15 +148,14 @@ def _spoken_order(name: str) -> int:
     return {"symbol": 0, "side": 1}.get(name, 2)
 
 
-def _commands(control: Control, *, needs_server: bool) -> dict[str, _Command]:
-    try:
-        described = control.get("/openapi.json")
-    except ControlError:
-        if needs_server:
-            raise
+def _commands(control: Control | None) -> dict[str, _Command]:
+    """A running exchange's calls or, with none, this release's."""
+    if control is None:
         from elox.control.calls.openapi import description
 
         described = description()
+    else:
+        described = control.get("/openapi.json")
     commands = [
         _Command(method, path, operation, described["components"]["schemas"])
         for path, operations in described["paths"].items()

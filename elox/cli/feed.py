@@ -111,11 +111,14 @@ async def _show_ladder(reader: FeedReader, symbol: str, so_far: int, once: bool)
         Console().print(_ladder(reader.book, symbol, recent))
         return
     reading = asyncio.create_task(read(None))
-    with Live(auto_refresh=False) as live:
-        while not reading.done():
-            live.update(_ladder(reader.book, symbol, recent), refresh=True)
-            await asyncio.wait([reading], timeout=0.1)
-    reading.result()
+    try:
+        with Live(auto_refresh=False) as live:
+            while not reading.done():
+                live.update(_ladder(reader.book, symbol, recent), refresh=True)
+                await asyncio.wait([reading], timeout=0.1)
+        reading.result()
+    finally:
+        reading.cancel()  # After Ctrl-C it would fail with the closing reader, and nobody would be listening.
 
 
 def _ladder(book: FeedBook, symbol: str, recent: deque[str]) -> RenderableType:

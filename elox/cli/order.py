@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from elox.cli.common import Password, Running, Url, User, fail, run
+from elox.cli.common import Password, Running, Url, User, fail, printable, run
 from elox.client import OuchClient
 from elox.client.control import DEFAULT_URL
 from elox.client.terms import Side
@@ -19,14 +19,6 @@ Price = Annotated[str, typer.Argument(help="The limit in dollars, such as 10.00.
 Token = Annotated[str, typer.Argument(help="As printed when the order was entered.")]
 Placed = ouch42.Accepted | ouch42.Replaced
 
-_REJECTIONS = {
-    "S": "the symbol is not listed",
-    "X": "bad price, or Limit Order Protection",
-    "Z": "too many shares",
-    "V": "the member is not eligible for ELO",
-    "C": "the market is closed",
-    "H": "the symbol is halted",
-}
 _CANCELS = {"U": "as asked", "I": "immediate or cancel"}
 
 
@@ -95,16 +87,27 @@ async def _converse(
         live: dict[str, Placed] = {}
         for _ in range(count):
             _follow(live, await client.receive())
+        earlier = _refusals(exchange, user)
         send(client, f"T{count}", live)
         await client.close()  # The answers come before the logout takes effect.
         answers = client.received()
+    # OUCH has one letter for many causes, and answers a refused replace with a cancel or not at all.
+    refusals = _refusals(exchange, user)
+    why = printable(refusals[-1].partition("': ")[2] or refusals[-1]) if refusals else ""
     for answer in answers:
         if isinstance(answer, ouch42.Rejected):
-            fail(f"rejected ({answer.reason}): {_REJECTIONS.get(answer.reason, 'the log of the exchange says why')}")
+            fail(f"rejected ({answer.reason}): {why or 'the log of the exchange says why'}")
         typer.echo(_describe(answer))
         _follow(live, answer)
+    if refusals and refusals != earlier:
+        fail(f"refused: {why}")
     if placed := live.get(f"T{count}"):
         typer.echo(_queue(exchange, placed, {order.order_ref: token for token, order in live.items()}))
+
+
+def _refusals(exchange: Running, user: str) -> list[str]:
+    port = f"ouch42:{user.upper()}"
+    return [each["reason"] for each in exchange.control.get("/v1/refusals") if each["client"] == port]
 
 
 def _follow(live: dict[str, Placed], message: ouch42.Outbound) -> None:

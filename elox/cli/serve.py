@@ -5,8 +5,8 @@ from __future__ import annotations
 import asyncio
 import json
 import os
-import resource
 import signal
+import sys
 import tempfile
 from contextlib import suppress
 from pathlib import Path
@@ -14,21 +14,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from elox.cli.common import reporting, run
+from elox.cli.banner import how_to_connect
+from elox.cli.common import fail, reporting, run
+from elox.client.control import NO_WINDOWS
 
 if TYPE_CHECKING:
     from elox.server.config.schema import Config
     from elox.server.exchange import Exchange
-
-_LISTENERS = {
-    "ouch42": "OUCH 4.2",
-    "ouch50": "OUCH 5.0",
-    "fix": "FIX 4.2, 4.4",
-    "itch": "ITCH by TCP",
-    "glimpse": "GLIMPSE",
-    "rerequest": "Re-requests",
-    "control": "Dashboard, API",
-}
 
 
 def serve(
@@ -36,21 +28,44 @@ def serve(
     data_dir: Annotated[Path | None, typer.Option(help="Keep the state here, and resume from it.")] = None,
     ready_file: Annotated[Path | None, typer.Option(help="Write the listeners' ports here once they are up.")] = None,
     demo: Annotated[bool, typer.Option("--demo", help="Run demo traders.")] = False,
+    clock: Annotated[
+        str | None, typer.Option(metavar="MODE", help="wall, running, or manual, which moves only when told.")
+    ] = None,
+    start: Annotated[
+        str | None,
+        typer.Option(metavar="TIME", help="Simulate the day from here, US Eastern: 15:58 or 2017-08-01T15:58."),
+    ] = None,
+    speed: Annotated[float | None, typer.Option(help="How much faster than real time a running clock goes.")] = None,
+    symbols: Annotated[
+        list[str] | None,
+        typer.Option(metavar="LIST", help="What to list, with any previous close: AAPL,TSLA:250.00. Or a symbol file."),
+    ] = None,
 ) -> None:
-    """Run the exchange."""
+    """Run the exchange. These options override ELOX_* variables, which override the file."""
+    if sys.platform == "win32":
+        fail(NO_WINDOWS)
     from elox.server.config.loading import load_config
     from elox.server.errors import ServerError
     from elox.server.logs import configure_logging
 
     configure_logging()
     with reporting(ServerError):
-        loaded = load_config(config, os.environ)
+        flags = {
+            "CLOCK_MODE": clock,
+            "CLOCK_START": start,
+            "CLOCK_SPEED": speed,
+            "SYMBOLS": symbols and ",".join(symbols),
+        }
+        given = {f"ELOX_{name}": str(value) for name, value in flags.items() if value is not None}
+        loaded = load_config(config, os.environ | given)
     _allow_files(2 * loaded.limits.connections + 64)
     run(_serve(loaded, data_dir, ready_file, demo), ServerError)
 
 
 def _allow_files(count: int) -> None:
     """Some systems start a process with room for only 256."""
+    import resource
+
     soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
     if 0 <= soft < count:
         resource.setrlimit(
@@ -74,7 +89,7 @@ async def _serve(config: Config, data_dir: Path | None, ready_file: Path | None,
         if exchange.failure is None:
             collector.tame()
             tasks.create_task(_collect_garbage(exchange))
-            typer.echo(_how_to_connect(exchange, demo))
+            typer.echo(how_to_connect(exchange, demo))
             try:
                 if ready_file is not None:
                     write_atomically(ready_file, json.dumps(exchange.ports).encode())
@@ -107,27 +122,3 @@ async def _run_demo(exchange: Exchange) -> None:
     while not exchange.stopping.is_set():
         demo.act(exchange.core.clock.now())
         await asyncio.sleep(0.05)
-
-
-def _how_to_connect(exchange: Exchange, demo: bool) -> str:
-    config, ports = exchange.config, exchange.ports
-    notes = {"fix": f"  TargetCompID {config.fix.comp_id}"}
-    symbols = list(exchange.core.sequencer.engine.market.symbols)
-    rows = [
-        (title, f"{'http://' if name == 'control' else ''}{config.listen.host}:{ports[name]}{notes.get(name, '')}")
-        for name, title in _LISTENERS.items()
-        if name in ports
-    ]
-    rows += [("ITCH 5.0", f"{line}  MoldUDP64") for line in config.feed.destinations]
-    rows.append(("Symbols", " ".join(symbols[:10]) + (f" and {len(symbols) - 10} more" if len(symbols) > 10 else "")))
-    rows.append(("Logins", f"the {len(config.ports)} listed ports" if config.ports else "any user and password"))
-    lines = ["elox is running" + (", with demo traders." if demo else "."), *(f"  {a:<16}{b}" for a, b in rows)]
-    if "ZVZZT" in symbols and not config.ports and ports.get("control") == 31080:
-        lines += [
-            "In a second terminal, see an ELO order jump the queue:",
-            "  elox order buy 100 ZVZZT 10.00",
-            "  elox order buy 200 ZVZZT 10.00 --elo",
-            "  elox order sell 100 ZVZZT 10.00",
-            "  elox feed ZVZZT",
-        ]
-    return "\n".join(lines)

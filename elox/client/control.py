@@ -6,6 +6,12 @@ from typing import Any, Final
 from urllib.parse import urlsplit
 
 DEFAULT_URL: Final = "http://127.0.0.1:31080"
+NO_WINDOWS: Final = (
+    "the exchange does not run on Windows; start it in Docker or WSL. The clients run here, and reach it by its URL"
+)
+_ADVICE: Final = (
+    "start one with `elox serve`. If one is running, its [listen] table may lack `control`: a listener left out is off"
+)
 
 
 class ControlError(Exception):
@@ -35,7 +41,7 @@ class Control:
             text = response.read().decode(errors="replace")
             answer = json.loads(text) if response.headers.get_content_type() == "application/json" else text
         except (OSError, HTTPException, ValueError) as error:
-            raise ControlError(f"no exchange answers at {self.url} ({error}); start one with `elox serve`") from None
+            raise ControlError(f"no exchange answers at {self.url} ({error}); {_ADVICE}") from None
         finally:
             connection.close()
         if response.status >= 300:

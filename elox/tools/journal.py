@@ -17,7 +17,19 @@ from elox.server.journal import snapshot
 from elox.server.journal.directory import Directory
 
 _KINDS: Final = [kind.__name__ for kind in (*get_args(AnyCommand), *get_args(AnyEvent))]
-_PRICES: Final = ("price", "limit", "bid", "ask", "midpoint", "lower", "upper")
+_PRICES: Final = (
+    "price",
+    "limit",
+    "bid",
+    "ask",
+    "midpoint",
+    "lower",
+    "upper",
+    "close",
+    "offset",
+    "reference",
+    "collar",
+)
 _NAMES: Final = ("token", "new_token", "previous_token", "request")
 
 
@@ -119,11 +131,16 @@ def _fields(part: msgspec.Struct, entry_time: int) -> dict[str, Any]:
     fields: dict[str, Any] = {"kind": type(part).__name__}
     for name in part.__struct_fields__:
         value = getattr(part, name)
-        if name == "memo" or value is None or value == "" or (name == "time" and value == entry_time):
-            continue
-        if isinstance(value, int) and name in ("time", "ends"):
-            value = _moment(value)
-        elif isinstance(value, int) and name.endswith(_PRICES):
-            value = format_price(value)
-        fields[name] = msgspec.to_builtins(value)
+        if not (name == "memo" or value is None or value == "" or (name == "time" and value == entry_time)):
+            fields[name] = _readable(name, value)
     return fields
+
+
+def _readable(name: str, value: object) -> object:
+    if isinstance(value, dict):
+        return {key: _readable(key, each) for key, each in value.items()}
+    if type(value) is not int:  # A bool is an int too.
+        return value
+    if name in ("time", "ends"):
+        return _moment(value) if value else 0
+    return "-" * (value < 0) + format_price(abs(value)) if name.endswith(_PRICES) else value

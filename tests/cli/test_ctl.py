@@ -74,3 +74,30 @@ def test_with_no_exchange_it_still_lists_the_calls():
         url = exchange.control.url
     assert "set-away" in elox("ctl", "--url", url).stdout
     assert "start one with `elox serve`" in elox("ctl", "clock", "--url", url).stderr
+
+
+def test_help_is_the_calls_own(ctl):
+    assert ctl("halt --help") == ctl("halt -h") == ctl("halt --describe")
+    assert "16:01" in ctl("move-clock --help")
+    assert "--check" in ctl("--help")
+
+
+def test_a_rejected_order_is_said_plainly_and_can_fail(ctl):
+    line = "enter-order AAPL buy 100 price=150.001"
+    assert "elox: the order was rejected: " in ctl(line)
+    assert "elox: the order was rejected: " in ctl(f"{line} --check", 1)
+    assert "rejected" not in ctl("enter-order AAPL buy 100 price=150 token=A --check")
+    assert "elox: the change was rejected: " in ctl("replace-order CTRL A 100 price=150.001 --check", 1)
+
+
+@pytest.mark.parametrize(
+    ("to", "now"),
+    [
+        ("16:01", "2017-08-01T16:01:00"),
+        ("10:00:00.5", "2017-08-01T10:00:00.500000"),
+        ("2017-08-02T9:30", "2017-08-02T09:30:00"),
+        ("2017-08-02T13:30:00Z", "2017-08-02T09:30:00"),
+    ],
+)
+def test_the_clock_moves_to_a_time_as_people_write_it(ctl, to, now):
+    assert json.loads(ctl(f"move-clock to={to}"))["now"] == now

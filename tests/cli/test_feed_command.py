@@ -1,12 +1,16 @@
 """`elox feed` finds its own way to the feed."""
 
 import asyncio
+import os
+import pty
+import signal
 import socket
+import subprocess
 
 import pytest
 
 from elox.protocols import ouch42
-from tests.support.process import elox
+from tests.support.process import ELOX, elox, serving
 from tests.support.venue import HOST
 
 LISTED = {
@@ -42,3 +46,21 @@ async def test_a_long_session_is_joined_by_the_best_way_that_is_open(venues, mon
 
     assert "[700 ELO]" in done.stdout, done.stderr
     assert seen == joins
+
+
+def test_ctrl_c_leaves_the_live_ladder_quietly(tmp_path):
+    screen, terminal = pty.openpty()
+    with serving(tmp_path, "[listen]\nitch = 0\ncontrol = 0\n[feed]\ndestinations = []") as server:
+        watching = subprocess.Popen(
+            [*ELOX, "feed", "MSFT", "--url", server.url],
+            stdout=terminal,
+            stderr=subprocess.PIPE,
+            env=os.environ | {"TERM": "xterm"},
+        )
+        seen = b""
+        while b"Queue" not in seen:
+            seen += os.read(screen, 4096)
+        watching.send_signal(signal.SIGINT)
+        assert (watching.communicate(timeout=30)[1], watching.returncode) == (b"", 0)
+    os.close(screen)
+    os.close(terminal)

@@ -17,7 +17,7 @@ def test_sigterm_stops_it_cleanly_and_the_log_is_json(tmp_path):
     with serving(tmp_path) as server:
         assert set(server.ports) == {"ouch42", "fix", "rerequest", "control"}
         refused = elox("order", "buy", 100, "NOPE", "10", "--url", server.url)
-    assert (refused.returncode, refused.stderr) == (1, "elox: rejected (S): the symbol is not listed\n")
+    assert (refused.returncode, refused.stderr) == (1, "elox: rejected (S): symbol 'NOPE' is not listed\n")
     assert server.returncode == 0
     lines = [json.loads(line) for line in (tmp_path / "log").read_text().splitlines() if line.startswith("{")]
     assert [line["reason"] for line in lines if line["level"] == "warning"] == ["'T1': symbol 'NOPE' is not listed"]
@@ -40,6 +40,25 @@ def test_an_order_is_replaced_and_cancelled_by_its_token(tmp_path):
         assert elox("order", "replace", "T1", 200, "9.99", **options).stdout.endswith("queue at 9.99: [T2 200 ELO]\n")
         assert elox("order", "cancel", "T2", **options).stdout == "T2 cancelled: 200 (as asked)\n"
         assert "T2 is no live order" in elox("order", "cancel", "T2", **options).stderr
+
+
+def test_flags_show_a_close_and_the_banner_says_what_is_off(tmp_path):
+    with serving(tmp_path, QUIET, "--clock", "manual", "--start", "15:58", "--symbols", "TSLA:250") as server:
+        control = Control(server.url)
+        control.put("/v1/away/TSLA", {"bid": "250", "ask": "250.02"})
+        refused = elox("order", "buy", 100, "TSLA", 9999, "--url", server.url)
+        assert control.post("/v1/clock", {"to": "16:01"})["phase"] == "post-market"
+        assert control.get("/v1/venue")["symbols"] == ["TSLA"]
+    assert "Limit Order Protection: 9999.00 is above the threshold of 275.02" in refused.stderr
+    banner = (tmp_path / "log").read_text()
+    assert re.search(r"Off +ouch50, itch, glimpse: ", banner)
+    assert "manual, 2017-08-01 15:58:00 US Eastern, market hours" in banner
+
+
+def test_help_has_a_short_form_and_the_shell_completes_calls():
+    assert "--symbols" in elox("serve", "-h").stdout
+    asked = {"_ELOX_COMPLETE": "complete_bash", "COMP_WORDS": "elox ctl move-", "COMP_CWORD": "2"}
+    assert elox(env=os.environ | asked).stdout.split() == ["move-clock"]
 
 
 def test_the_demo_makes_a_two_sided_book(tmp_path):

@@ -2,20 +2,17 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from datetime import datetime
 from ipaddress import IPv4Address, ip_address
 from pathlib import Path
-from typing import Any, Final
+from typing import Any
 
 from msgspec.structs import replace
 
 from elox.engine.model.names import MAX_SYMBOLS, RESERVED_MPID, is_mpid, is_symbol
 from elox.server.config import overrides, toml
-from elox.server.config.schema import Clock, Config, Feed, Port
+from elox.server.config.schema import DEFAULT_START, Clock, Config, Feed, Port
 from elox.server.config.symbol_list import read_symbols
 from elox.server.errors import ServerError
-
-DEFAULT_START: Final = datetime(2017, 8, 1, 10)
 
 
 def load_config(path: Path | None, environment: Mapping[str, str] | None = None) -> Config:

@@ -14,6 +14,7 @@ from elox.server.clock import Mode
 
 PortNumber = Annotated[int, Meta(ge=0, le=65_535)]
 
+DEFAULT_START: Final = datetime(2017, 8, 1, 10)
 DEFAULT_SYMBOLS: Final = (
     SymbolSpec(name="AAPL", previous_close=1_500_000),
     SymbolSpec(name="AMZN", previous_close=2_230_000),
