@@ -1,18 +1,20 @@
 PYTHON ?= python3
-BIN := .venv/bin
+VENV ?= .venv
+CONSTRAINTS ?= constraints.txt
+BIN := $(VENV)/bin
 PIP := $(BIN)/pip --quiet --disable-pip-version-check
 PYTEST := -q -n auto --maxprocesses 4
 # A compiled copy of the package beside the tests and benchmarks, so that the checkout itself stays plain Python.
 COMPILED := build/compiled
 export ELOX_TEST_DATA ?= $(abspath ../shared/data)
 
-.PHONY: run test test-compiled lint bench clean
+.PHONY: run test test-compiled test-oldest test-pythons lint bench clean
 
-run: .venv/.run
+run: $(VENV)/.run
 	@echo "For the elox command in another terminal: source $(BIN)/activate"
 	$(BIN)/elox serve --demo $(ARGS)
 
-test: .venv/.test
+test: $(VENV)/.test
 	$(BIN)/pytest $(PYTEST)
 
 test-compiled: $(COMPILED)/.built
@@ -21,7 +23,18 @@ test-compiled: $(COMPILED)/.built
 	cd $(COMPILED) && PYTHONPATH=$$PWD ../../$(BIN)/pytest $(PYTEST) -m "not uncompiled" \
 		tests/engine tests/protocols tests/gateways tests/server tests/fuzz
 
-lint: .venv/.test
+# Each dependency at its lower bound in pyproject.toml.
+test-oldest:
+	mkdir -p build
+	sed -nE '/^dependencies/,/^]/s/^ *"([a-z-]+)>=([0-9.]+).*/\1==\2/p' pyproject.toml >build/oldest.txt
+	$(MAKE) test VENV=build/oldest CONSTRAINTS=build/oldest.txt
+
+# With pyenv: make test-pythons PYENV_VERSION=3.11:3.12:3.13
+test-pythons:
+	$(MAKE) test VENV=build/python3.12 PYTHON=python3.12
+	$(MAKE) test VENV=build/python3.13 PYTHON=python3.13
+
+lint: $(VENV)/.test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict
@@ -34,17 +47,17 @@ bench: $(COMPILED)/.built
 clean:
 	rm -rf .venv build dist *.egg-info
 
-.venv/.run: pyproject.toml constraints.txt
+$(VENV)/.run: pyproject.toml $(CONSTRAINTS)
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "elox needs Python 3.11+: try make PYTHON=python3.11")'
-	$(PYTHON) -m venv .venv
-	$(PIP) install --constraint constraints.txt --editable .
+	$(PYTHON) -m venv $(VENV)
+	$(PIP) install --constraint $(CONSTRAINTS) --editable .
 	touch $@
 
-.venv/.test: .venv/.run
-	$(PIP) install --constraint constraints.txt --editable '.[test]'
+$(VENV)/.test: $(VENV)/.run
+	$(PIP) install --constraint $(CONSTRAINTS) --editable '.[test]'
 	touch $@
 
-$(COMPILED)/.built: .venv/.test setup.py $(shell find elox -type f ! -name '*.pyc')
-	rm -rf build
+$(COMPILED)/.built: $(VENV)/.test setup.py $(shell find elox -type f ! -name '*.pyc')
+	rm -rf $(COMPILED) build/lib.* build/temp.*
 	ELOX_COMPILE=1 $(PIP) install --no-deps --target $(COMPILED) .
 	touch $@

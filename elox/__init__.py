@@ -1,3 +1,3 @@
 """A Nasdaq-style exchange for testing trading clients and feed handlers."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"

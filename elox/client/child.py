@@ -10,7 +10,7 @@ from pathlib import Path
 from select import select
 from typing import Any, Final
 
-from elox.client.control import ControlError
+from elox.client.control import NO_WINDOWS, ControlError
 
 # Run with -P, so that no module of the user's is taken for one of ours. This copy of elox is found even if uninstalled.
 _PROGRAM: Final = "import sys; sys.path.append(sys.argv[1]); from elox.tools.testbed import main; main()"
@@ -19,6 +19,8 @@ _START_SECONDS: Final = 60
 
 class Child:
     def __init__(self, file: str | None, tables: Mapping[str, Any], demo: bool) -> None:
+        if sys.platform == "win32":
+            raise ControlError(f"{NO_WINDOWS}: Exchange.attach(URL), or pytest --elox-url URL")
         request = json.dumps({"file": file, "tables": tables, "demo": demo, "parent": os.getpid()}, default=str)
         self._log = tempfile.TemporaryFile("a+b")  # noqa: SIM115
         self.process = subprocess.Popen(

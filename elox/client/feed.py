@@ -2,6 +2,7 @@
 
 import asyncio
 import socket
+import sys
 from collections import deque
 from collections.abc import AsyncIterator
 from contextlib import suppress
@@ -122,6 +123,7 @@ class FeedClient(FeedReader):
         self._past_sessions: set[str] = set()
         self._retry: asyncio.TimerHandle | None = None
         self._retries = 0
+        self._readers: list[asyncio.Task[None]] = []
         self._waiting: deque[mold.Packet] = deque(maxlen=10_000)  # Of later sessions, while this one is repaired.
 
     async def connect(self) -> Self:
@@ -138,14 +140,20 @@ class FeedClient(FeedReader):
             await self.close()
             raise
         for receiver in self._sockets:
-            self._loop.add_reader(receiver, self._on_readable, receiver)
+            try:
+                self._loop.add_reader(receiver, self._on_readable, receiver)
+            except NotImplementedError:  # Windows's default loop cannot watch a socket.
+                self._readers.append(self._loop.create_task(self._wait_on(receiver)))
         return self
 
     async def close(self) -> None:
         if self._retry is not None:
             self._retry.cancel()
+        while self._readers:
+            self._readers.pop().cancel()
         while self._sockets:
-            self._loop.remove_reader(self._sockets[-1])
+            with suppress(NotImplementedError):
+                self._loop.remove_reader(self._sockets[-1])
             self._sockets.pop().close()
         self._inbox.finish(ConnectionEndedError("the client was closed"))
 
@@ -153,7 +161,10 @@ class FeedClient(FeedReader):
         receiver = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         self._sockets.append(receiver)
         receiver.setblocking(False)
-        receiver.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 23)
+        for size in (1 << 23, 1 << 21, 1 << 19):  # macOS refuses a size above its limit, where Linux cuts it down.
+            with suppress(OSError):
+                receiver.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, size)
+                break
         if ip_address(host).is_multicast:
             receiver.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
             membership = socket.inet_aton(host) + socket.inet_aton(self._interface)
@@ -162,8 +173,15 @@ class FeedClient(FeedReader):
             except OSError as error:
                 others = "name another interface, or take the feed by unicast or over TCP"
                 raise OSError(f"there is no multicast route to {host} on {self._interface}; {others}") from error
+            host = "" if sys.platform == "win32" else host  # Windows cannot bind to a group.
         receiver.bind((host, port))
         return receiver
+
+    async def _wait_on(self, receiver: socket.socket) -> None:
+        while True:
+            with suppress(ProtocolError, ConnectionResetError):
+                self._on_packet(mold.decode_packet(await self._loop.sock_recv(receiver, 1 << 16)))
+            await asyncio.sleep(0)
 
     def _on_readable(self, receiver: socket.socket, most: int = 256, only: str = "") -> None:
         for _ in range(most):
