@@ -9,7 +9,7 @@ from elox.client.errors import ConnectionEndedError, LoginError
 from elox.client.inbox import Inbox
 from elox.client.link import Link
 from elox.client.terms import Price, Side, fresh_names, wire_price
-from elox.protocols.fix.dictionary import FIX42, standard
+from elox.protocols.fix.dictionary import FIX42, FIX50SP2, FIXT, standard
 from elox.protocols.fix.framing import FixMessage, Framer
 from elox.protocols.fix.session import RESET_TEXT
 from elox.protocols.prices import format_price
@@ -43,7 +43,7 @@ class FixClient(Link):
         self.next_out, self.next_in = resume or (1, 1)
         self._password = password
         self._target = target
-        self._version = version
+        self._version = FIXT if version == "FIX.5.0SP2" else version
         self._heartbeat_seconds = heartbeat_seconds
         self._silence_seconds = 2.4 * heartbeat_seconds
         self._reset = resume is None
@@ -135,6 +135,8 @@ class FixClient(Link):
         self._inbox.end = None
         self._held.clear()
         body: dict[int, object] = {98: 0, 108: int(self._heartbeat_seconds), 554: self._password or None}
+        if self._version == FIXT:
+            body[1137] = FIX50SP2
         if self._reset:
             self.next_out = self.next_in = 1
             body[141] = "Y"

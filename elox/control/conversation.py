@@ -6,7 +6,7 @@ from typing import Any, Final
 
 from elox.protocols import itch, ouch42, ouch50, soup
 from elox.protocols.fix import framing
-from elox.protocols.fix.dictionary import FIX44, spoken
+from elox.protocols.fix.dictionary import FIXT, spoken
 from elox.protocols.layout import Codec, ProtocolError
 from elox.protocols.prices import format_price
 
@@ -22,7 +22,7 @@ _CODECS: Final[dict[tuple[str, bool], Codec[Any]]] = {
     ("glimpse", False): itch.CODEC,
 }
 _SOUP_NAMES: Final = {soup.LOGOUT_REQUEST: "LogoutRequest", soup.END_OF_SESSION: "EndOfSession", soup.DEBUG: "Debug"}
-_SECRET_TAGS: Final = (91, 96, 554, 925)
+_SECRET_TAGS: Final = (91, 96, 554, 925, 1402, 1404)
 _FRAMING_TAGS: Final = (8, 9, 10, 35, 49, 52, 56)
 
 
@@ -81,7 +81,7 @@ class SoupReader:
 
 
 def _fix_line(msg_type: str, fields: list[tuple[int, str]]) -> str:
-    dictionary = spoken(FIX44, "standard")
+    dictionary = spoken(FIXT, "standard")
     # A Logon's CompIDs and version are what most often go wrong.
     left_out = (9, 10, 35) if msg_type == "A" else _FRAMING_TAGS
     words = [

@@ -10,7 +10,7 @@ from tests.support.spec import pick
 
 ORDER = {21: 1, 38: 300, 40: 2, 44: "11", 54: 1, 55: "AAPL"}
 NAMING = {54: 1, 55: "AAPL"}
-# ExecTransType, ExecType and OrdStatus: for FIX 4.2, for FIX 4.4, and for 4.2 on an inet port.
+# ExecTransType, ExecType and OrdStatus: for FIX 4.2, for 4.4 and 5.0, and for 4.2 on an inet port.
 EXPECTED = {
     "accept": ("000", "-00", "000"),
     "refuse": ("088", "-88", "088"),
@@ -33,7 +33,8 @@ def _installed():
 
 
 @pytest.mark.parametrize(
-    ("column", "version", "dialect"), [(0, "4.2", "standard"), (1, "4.4", "standard"), (2, "4.2", "inet")]
+    ("column", "version", "dialect"),
+    [(0, "FIX.4.2", "standard"), (1, "FIX.4.4", "standard"), (1, "FIXT.1.1", "standard"), (2, "FIX.4.2", "inet")],
 )
 async def test_every_kind_of_report_passes_validation(venues, tmp_path, column, version, dialect):
     port = {"protocol": "fix", "user": "QFIX", "member": "QF", "dialect": dialect, "self_match": "decrement_both"}
@@ -46,7 +47,7 @@ async def test_every_kind_of_report_passes_validation(venues, tmp_path, column, 
         dictionary = tmp_path / "elox.xml"
         assert elox("fix-dictionary", "--dialect", "inet", "--out", dictionary).returncode == 0
 
-    async with quickfix_client(tmp_path, venue.ports["fix"], f"FIX.{version}", dictionary) as peer:
+    async with quickfix_client(tmp_path, venue.ports["fix"], version, dictionary) as peer:
 
         async def draw(kind):
             report = await peer.receive()
@@ -92,7 +93,7 @@ async def test_every_kind_of_report_passes_validation(venues, tmp_path, column, 
         assert pick(await peer.receive(), 35, 434, 39) == ("9", "2", "4" if inet else "C")
         peer.send("D", {11: "NOPRICE", 21: 1, 38: 100, 40: 2} | NAMING)
         assert pick(await peer.receive(), 35, 380, 379) == ("j", "5", "NOPRICE")
-        if version == "4.4":
+        if version != "FIX.4.2":
             peer.send("D", ORDER | {11: "M"})
             await draw("accept")
             peer.send("q", {11: "ALL", 530: 7})
@@ -114,7 +115,12 @@ async def test_a_fill_while_away_is_seen_once(venue, tmp_path, version):
         assert pick(await peer.receive(), 17, 14) == ("0", "300")
 
 
-async def test_a_drop_copy_passes_validation(venues, tmp_path):
+@pytest.mark.parametrize("version", ["FIX.4.4", "FIXT.1.1"])
+async def test_a_drop_copy_passes_validation(venues, tmp_path, version):
+    """On 5.0 with the dictionaries that elox writes."""
+    written = [tmp_path / "FIXT.1.1", tmp_path / "5.0"] if version == "FIXT.1.1" else []
+    for path in written:
+        assert elox("fix-dictionary", "--version", path.name, "--out", path).returncode == 0
     venue = await venues.start(
         members=[{"mpid": "FIRM"}],
         ports=[
@@ -122,7 +128,7 @@ async def test_a_drop_copy_passes_validation(venues, tmp_path):
             {"protocol": "ouch42", "user": "OUCH", "password": "pw", "member": "FIRM"},
         ],
     )
-    async with quickfix_client(tmp_path, venue.ports["fix"], "FIX.4.4") as peer:
+    async with quickfix_client(tmp_path, venue.ports["fix"], version, written) as peer:
         ouch = await venue.ouch("OUCH", "pw")
         ouch.cancel(ouch.replace(ouch.enter("buy", 100, "AAPL", "11.00"), 200, "11.01"))
         assert [pick(await peer.receive(), 115, 150) for _ in range(3)] == [("OUCH", kind) for kind in "054"]

@@ -10,7 +10,7 @@ class RawFix:
 
     async def log_on(self, more=""):
         self.raw = self.venue.raw("fix")
-        return await self.ask("A", f"98=0|108=30|{more}")
+        return await self.ask("A", f"98=0|108=30|{'1137=9|' if self.version == 'FIXT.1.1' else ''}{more}")
 
     async def drop(self):
         self.raw.close()

@@ -22,8 +22,9 @@ FileStorePath=store
 BeginString={version}
 SenderCompID={user}
 TargetCompID=INET
-DataDictionary={dictionary}
+{dictionaries}
 """
+STOCK = Path(sys.prefix, "share", "quickfix")
 
 
 class Peer:
@@ -32,19 +33,25 @@ class Peer:
         self.rejects = []
 
     def send(self, msg_type, body):
+        """A list of dicts in `body` is a repeating group."""
         self.process.stdin.write(json.dumps([msg_type, body]).encode() + b"\n")
 
     async def receive(self):
         """The next message that passed its validation. "logon" comes first."""
         kind, text = json.loads(await asyncio.wait_for(self.process.stdout.readline(), 20))
         assert kind != "reject", f"QuickFIX rejected a message: {text}"
+        self.text = text.replace("\x01", "|")
         return {int(tag): value for tag, _, value in (f.partition("=") for f in text.split("\x01") if f)} or kind
 
 
 def quickfix_client(directory, port, version="FIX.4.2", dictionary=None, user="QFIX"):
     """Its sequence numbers are kept in `directory`, so a second one there resumes the session."""
-    dictionary = dictionary or Path(sys.prefix, "share", "quickfix", version.replace(".", "") + ".xml")
-    return quickfix_with(directory, SETTINGS.format(port=port, version=version, user=user, dictionary=dictionary))
+    if version == "FIXT.1.1":
+        transport, application = dictionary or (STOCK / "FIXT11.xml", STOCK / "FIX50SP2.xml")
+        named = f"DefaultApplVerID=FIX.5.0SP2\nTransportDataDictionary={transport}\nAppDataDictionary={application}"
+    else:
+        named = f"DataDictionary={dictionary or STOCK / (version.replace('.', '') + '.xml')}"
+    return quickfix_with(directory, SETTINGS.format(port=port, version=version, user=user, dictionaries=named))
 
 
 @asynccontextmanager
@@ -106,10 +113,16 @@ def main():
         msg_type, body = json.loads(line)
         message = quickfix.Message()
         message.getHeader().setField(35, msg_type)
-        if msg_type != "H":
+        if msg_type in "DFGq":
             message.setField(60, time.strftime("%Y%m%d-%H:%M:%S", time.gmtime()))
         for tag, value in body.items():
-            message.setField(int(tag), str(value))
+            for entry in value if isinstance(value, list) else ():
+                group = quickfix.Group(int(tag), int(next(iter(entry))))
+                for member, given in entry.items():
+                    group.setField(int(member), str(given))
+                message.addGroup(group)
+            if not isinstance(value, list):
+                message.setField(int(tag), str(value))
         quickfix.Session.sendToTarget(message, client.session)
     initiator.stop()
 

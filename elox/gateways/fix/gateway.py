@@ -14,7 +14,7 @@ from elox.gateways.fix.reporter import Reporter
 from elox.gateways.fix.requests import Requests
 from elox.gateways.hub import Hub
 from elox.gateways.logins import Logins
-from elox.protocols.fix.dictionary import VERSIONS, spoken
+from elox.protocols.fix.dictionary import FIX50SP2, FIXT, VERSIONS, spoken
 from elox.protocols.fix.framing import FixMessage, Framer, Garbled, frame, join
 from elox.protocols.fix.resend import as_duplicate
 from elox.protocols.fix.session import RESET_TEXT, check_logon
@@ -151,7 +151,8 @@ class FixConnection(Connection):
             self.close(f"logon refused: {why}")
             return
         password = fields.get(554, fields.get(96, ""))
-        if why := gateway.logins.check("fix", user, password) or gateway.logins.open_port("fix", user):
+        why = gateway.logins.check("fix", user, password) or _check_application_version(message)
+        if why := why or gateway.logins.open_port("fix", user):
             # Outside the session, so that a stranger cannot move its numbers.
             now = format_time(int(self.hub.clock() * 1000))
             logout = [(35, 5), (34, 1), (49, gateway.comp_id), (52, now), (56, user), (58, f"Logon refused: {why}")]
@@ -183,3 +184,9 @@ class FixConnection(Connection):
             return gateway.logins.check("fix", user, "")
         dictionary = spoken(message.begin_string, gateway.logins.settings("fix", user).dialect)
         return check_logon(dictionary, message, self.hub.clock())
+
+
+def _check_application_version(logon: FixMessage) -> str:
+    if logon.begin_string != FIXT or logon.fields[1137] == FIX50SP2:
+        return ""
+    return f"DefaultApplVerID (1137) is {logon.fields[1137][:16]!a}; expected {FIX50SP2}, which is FIX 5.0 SP2"

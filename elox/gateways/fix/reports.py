@@ -9,7 +9,7 @@ from elox.gateways import letters
 from elox.gateways.fix import memo
 from elox.gateways.refusals import describe
 from elox.gateways.saved import FixOrder
-from elox.protocols.fix.dictionary import FIX42, Dialect, standard
+from elox.protocols.fix.dictionary import FIX42, FIXT, Dialect, standard
 from elox.protocols.fix.framing import join
 from elox.protocols.fix.times import format_time
 from elox.protocols.prices import format_price
@@ -95,6 +95,7 @@ class Reports:
 
     def __init__(self, begin_string: str, dialect: Dialect) -> None:
         self.is_42 = begin_string == FIX42
+        self.is_50 = begin_string == FIXT
         self.inet = dialect == "inet"
         self._no_fill = "31=0\x0132=0\x01" if self.is_42 or self.inet else ""
         self._stock_tifs = standard(begin_string).fields[59].values
@@ -202,9 +203,9 @@ class Reports:
     def mass_cancel(self, tags: dict[int, str], report_id: str, affected: int, refused: int | None) -> str:
         echoed = [(tag, tags.get(tag, "")) for tag in (54, 55, 530)]
         outcome: list[tuple[int, object]] = [(531, tags[530]), (533, affected)]
-        return join(
-            [(11, tags[11]), (37, report_id), *echoed, *(outcome if refused is None else [(531, 0), (532, refused)])]
-        )
+        if refused is not None:
+            outcome = [(531, 0), (532, refused)]
+        return join([(11, tags[11]), (37, report_id), *echoed, *outcome, (1369, report_id if self.is_50 else "")])
 
     def _why(self, refusal: Refusal) -> str:
         if not self.inet:

@@ -1,1 +1,1 @@
-"""FIX 4.2 and 4.4: framing, dictionaries, validation and the session layer."""
+"""FIX 4.2, 4.4 and 5.0 SP2: framing, dictionaries, validation and the session layer."""

@@ -3,10 +3,7 @@
 from typing import Final
 
 LAST_TAG: Final = 446
-UNUSED_TAGS: Final = """
-    101 220 221 222 224 225 226 227 228 229 230 232 233 234 235 236 237 238 239 240 241 242 243 244 245 246 247 248
-    249 250 251 252 253 254 255 256 257 258 259 260 261
-"""
+UNUSED_TAGS: Final = "101 220-222 224-230 232-261"
 MESSAGE_TYPES: Final = """
     0 1 2 3 4 5 6 7 8 9 A B C D E F G H J K L M N P Q R S T V W X Y Z a b c d e f g h i j k l m
 """
@@ -15,6 +12,9 @@ HEADER: Final = """
     8! 9! 34! 35! 43 49! 50 52! 56! 57 90 91 97 115 116 122 128 129 142 143 144 145 212 213 347 369 370
 """
 TRAILER: Final = "93 89 10!"
+COMPONENTS: Final = {
+    "Instrument": "65 48 22 167 200 205 201 202 206 231 223 207 106 348 349 107 350 351",
+}
 BODIES: Final = {
     "0 Heartbeat": "112",
     "1 TestRequest": "112!",
@@ -23,27 +23,34 @@ BODIES: Final = {
     "4 SequenceReset": "36! 123",
     "5 Logout": "58 354 355",
     "8 ExecutionReport": """
-        1 6! 11 14! 17! 18 19 20! 31 32 37! 38 39! 40 41 44 54! 55! 58 59 60 76 103 109 150! 151! 378
+        1 6! 11 14! 15 17! 18 19 20! 22 31 32 37! 38 39! 40 41 44 48 54! 55! 58 59 60 65 76 103 109 126 150! 151!
+        378 432
     """,
-    "9 OrderCancelReject": "1 11! 37! 39! 41! 58 60 102 434!",
+    "9 OrderCancelReject": "1 11! 37! 39! 41! 58 60 76 102 109 434!",
     "A Logon": "95 96 98! 108! 141 383 384(372 385)",
     "D NewOrderSingle": """
-        1 11! 12 13 15 18 21! 22 23 38 40! 44 47 48 54! 55! 58 59 60! 63 64 65 76 77 78(79 80) 81 99 100 106 107 109
-        110 111 114 117 120 121 126 140 152 167 168 192 193 200 201 202 203 204 205 206 207 210 211 223 231 348 349
-        350 351 354 355 376 377 386(336) 388 389 427 432 439 440
+        1 11! 12 13 15 18 21! 23 38 40! 44 47 54! 55! 58 59 60! 63 64 76 77 78(79 80) 81 99 100 109 110 111 114 117
+        120 121 126 140 152 168 192 193 203 204 210 211 354 355 376 377 386(336) 388 389 427 432 439 440 $Instrument
     """,
-    "F OrderCancelRequest": """
-        1 11! 22 37 38 41! 48 54! 55! 58 60! 65 66 76 106 107 109 152 167 200 201 202 205 206 207 223 231 348 349
-        350 351 354 355 376 377
-    """,
+    "F OrderCancelRequest": "1 11! 37 38 41! 54! 55! 58 60! 66 76 109 152 354 355 376 377 $Instrument",
     "G OrderCancelReplaceRequest": """
-        1 11! 12 13 15 18 21! 22 37 38 40! 41! 44 47 48 54! 55! 58 59 60! 63 64 65 66 76 77 78(79 80) 99 100 106 107
-        109 110 111 114 120 121 126 152 167 168 192 193 200 201 202 203 204 205 206 207 210 211 223 231 348 349 350
-        351 354 355 376 377 386(336) 388 389 427 432 439 440
+        1 11! 12 13 15 18 21! 37 38 40! 41! 44 47 54! 55! 58 59 60! 63 64 66 76 77 78(79 80) 99 100 109 110 111 114
+        120 121 126 152 168 192 193 203 204 210 211 354 355 376 377 386(336) 388 389 427 432 439 440 $Instrument
     """,
-    "H OrderStatusRequest": """
-        1 11! 22 37 48 54! 55! 65 76 106 107 109 167 200 201 202 205 206 207 223 231 348 349 350 351
+    "H OrderStatusRequest": "1 11! 37 54! 55! 76 109 $Instrument",
+    "V MarketDataRequest": "146!(55! $Instrument 336) 262! 263! 264! 265 266 267!(269!)",
+    "W MarketDataSnapshotFullRefresh": "55! 262 268!(269! 270! 271 272 273 282 37 346 290)",
+    "X MarketDataIncrementalRefresh": "262 268!(279! 285 269 278 55 270 271 272 273 282 37 346)",
+    "Y MarketDataRequestReject": "58 262! 281",
+    "c SecurityDefinitionRequest": """
+        15 55 58 146(311 312 309 305 310 313 314 315 316 317 436 435 308 306 362 363 307 364 365 319 54 318) 320!
+        321! 336 354 355 $Instrument
     """,
+    "d SecurityDefinition": "15 55 58 167 320! 322! 323 393!",
+    "e SecurityStatusRequest": "15 55! 263! 324! 336 $Instrument",
+    "f SecurityStatus": "55! 60 324 325 326 327",
+    "g TradingSessionStatusRequest": "263! 335! 336 338 339",
+    "h TradingSessionStatus": "58 325 335 336! 340! 341 342 344 345",
     "j BusinessMessageReject": "45 58 354 355 372! 379 380!",
 }
 
@@ -138,6 +145,7 @@ FIELDS: Final = """
 143 TargetLocationID text
 144 OnBehalfOfLocationID text
 145 DeliverToLocationID text
+146 NoRelatedSym int
 150 ExecType char 0 1 2 3 4 5 6 7 8 9 A B C D E
 151 LeavesQty qty
 152 CashOrderQty qty
@@ -160,7 +168,57 @@ FIELDS: Final = """
 213 XmlData data
 223 CouponRate decimal
 231 ContractMultiplier decimal
+262 MDReqID text
+263 SubscriptionRequestType char 0 1 2
+264 MarketDepth int
+265 MDUpdateType int 0 1
+266 AggregatedBook flag
+267 NoMDEntryTypes int
+268 NoMDEntries int
+269 MDEntryType char 0 1 2 3 4 5 6 7 8 9
+270 MDEntryPx price
+271 MDEntrySize qty
+272 MDEntryDate utcdate
+273 MDEntryTime utctime
+278 MDEntryID text
+279 MDUpdateAction char 0 1 2
+281 MDReqRejReason char 0 1 2 3 4 5 6 7 8
+282 MDEntryOriginator text
+285 DeleteReason char 0 1
+290 MDEntryPositionNo int
+305 UnderlyingIDSource text
+306 UnderlyingIssuer text
+307 UnderlyingSecurityDesc text
+308 UnderlyingSecurityExchange text
+309 UnderlyingSecurityID text
+310 UnderlyingSecurityType text
+311 UnderlyingSymbol text
+312 UnderlyingSymbolSfx text
+313 UnderlyingMaturityMonthYear text
+314 UnderlyingMaturityDay int
+315 UnderlyingPutOrCall int
+316 UnderlyingStrikePrice price
+317 UnderlyingOptAttribute char
+318 UnderlyingCurrency text
+319 RatioQty qty
+320 SecurityReqID text
+321 SecurityRequestType int 0 1 2 3
+322 SecurityResponseID text
+323 SecurityResponseType int 1 2 3 4 5 6
+324 SecurityStatusReqID text
+325 UnsolicitedIndicator flag
+326 SecurityTradingStatus int 1 2 3 4 5 6 7 8 9 10 12 13 14 15 16 17 18 19 20
+327 HaltReasonChar char D E I M P X
+335 TradSesReqID text
 336 TradingSessionID text
+338 TradSesMethod int 1 2 3
+339 TradSesMode int 1 2 3
+340 TradSesStatus int 1 2 3 4 5
+341 TradSesStartTime time
+342 TradSesOpenTime time
+344 TradSesCloseTime time
+345 TradSesEndTime time
+346 NumberOfOrders int
 347 MessageEncoding text UTF-8 EUC-JP Shift_JIS ISO-2022-JP
 348 EncodedIssuerLen length
 349 EncodedIssuer data
@@ -168,6 +226,10 @@ FIELDS: Final = """
 351 EncodedSecurityDesc data
 354 EncodedTextLen length
 355 EncodedText data
+362 EncodedUnderlyingIssuerLen length
+363 EncodedUnderlyingIssuer data
+364 EncodedUnderlyingSecurityDescLen length
+365 EncodedUnderlyingSecurityDesc data
 369 LastMsgSeqNumProcessed int
 370 OnBehalfOfSendingTime time
 371 RefTagID int
@@ -184,9 +246,12 @@ FIELDS: Final = """
 386 NoTradingSessions int
 388 DiscretionInst char 0 1 2 3 4 5
 389 DiscretionOffset price
+393 TotalNumSecurities int
 427 GTBookingInst int 0 1 2
 432 ExpireDate date
 434 CxlRejResponseTo char 1 2
+435 UnderlyingCouponRate decimal
+436 UnderlyingContractMultiplier decimal
 439 ClearingFirm text
 440 ClearingAccount text
 """

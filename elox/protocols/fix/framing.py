@@ -9,7 +9,9 @@ from zlib import adler32
 SOH: Final = "\x01"
 
 # A data field's tag, by the tag of the length that comes just before it.
-_DATA_TAGS: Final = {93: 89} | {length: length + 1 for length in (90, 95, 212, *range(348, 365, 2), 445, 618, 621)}
+_DATA_TAGS: Final = {93: 89} | {
+    length: length + 1 for length in (90, 95, 212, *range(348, 365, 2), 445, 618, 621, 1401, 1403, 2351)
+}
 _LOWEST_LENGTH_TAG: Final[int] = min(_DATA_TAGS)
 _START: Final = re.compile(rb"8=[^\x01]{0,16}\x019=([0-9]{1,18})\x01")
 _START_SIZE: Final = 40

@@ -1,10 +1,9 @@
 """Writes a dictionary in the XML form that QuickFIX and its ports load."""
 
-from collections.abc import Container
 from typing import Final
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from elox.protocols.fix.dictionary import SESSION_TYPES, Dictionary, Members
+from elox.protocols.fix.dictionary import FIXT, SESSION_TYPES, Dictionary, Members
 
 _TYPES: Final = {
     "text": "STRING",
@@ -21,13 +20,17 @@ _TYPES: Final = {
     "decimal": "FLOAT",
     "date": "LOCALMKTDATE",
     "time": "UTCTIMESTAMP",
+    "utcdate": "UTCDATEONLY",
+    "utctime": "UTCTIMEONLY",
 }
 
 
-def to_xml(dictionary: Dictionary, left_out: Container[str] = ()) -> str:
-    """`left_out` are message types."""
-    _, major, minor = dictionary.begin_string.split(".")
-    root = Element("fix", type="FIX", major=major, minor=minor, servicepack="0")
+def to_xml(dictionary: Dictionary, transport: bool = False) -> str:
+    """FIX 5.0 takes two files: its application messages, and with `transport` its session layer."""
+    split = dictionary.begin_string == FIXT
+    has_session = transport or not split
+    kind, major, minor, pack = f"{dictionary.begin_string}.0".split(".") if has_session else ["FIX", "5", "0", "2"]
+    root = Element("fix", type=kind, major=major, minor=minor, servicepack=pack)
     used: set[int] = set()
 
     def write(parent: Element, members: Members) -> None:
@@ -36,14 +39,15 @@ def to_xml(dictionary: Dictionary, left_out: Container[str] = ()) -> str:
             name, required = dictionary.fields[tag].name, "Y" if member.required else "N"
             write(SubElement(parent, "group" if member.group else "field", name=name, required=required), member.group)
 
-    write(SubElement(root, "header"), {tag: dictionary.header[tag] for tag in (8, 9, 35)} | dictionary.header)
+    header = {tag: dictionary.header[tag] for tag in (8, 9, 35)} | dictionary.header
+    write(SubElement(root, "header"), header if has_session else {})
     messages = SubElement(root, "messages")
     for key, body in dictionary.bodies.items():
-        if key not in left_out:
+        if not split or (key in SESSION_TYPES) == transport:
             category = "admin" if key in SESSION_TYPES else "app"
             message = SubElement(messages, "message", name=dictionary.names[key], msgtype=key, msgcat=category)
             write(message, dict(sorted(body.items())))
-    write(SubElement(root, "trailer"), dictionary.trailer)
+    write(SubElement(root, "trailer"), dictionary.trailer if has_session else {})
     SubElement(root, "components")
     fields = SubElement(root, "fields")
     for field in (dictionary.fields[tag] for tag in sorted(used)):

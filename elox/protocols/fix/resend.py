@@ -1,9 +1,12 @@
 """Serves a ResendRequest from the stored messages, a part at a time so that a long one holds nothing up."""
 
 from collections.abc import Callable
+from typing import Final
 
 from elox.protocols.fix.dictionary import SESSION_TYPES
 from elox.protocols.fix.framing import FixMessage, frame, join, parse
+
+NOT_KEPT: Final = b"\x01\x0135=0\x01"  # Stored in place of a message that is never sent again. It reads as a Heartbeat.
 
 
 def as_duplicate(stored: bytes, sending_time: str) -> bytes:

@@ -6,9 +6,9 @@ A session outlives its connections. Where the standard is loose, it does as Quic
 from collections.abc import Callable, Container
 from typing import Final, Protocol
 
-from elox.protocols.fix.dictionary import FIX42, SESSION_TYPES, Dictionary
+from elox.protocols.fix.dictionary import FIX42, FIX50SP2, FIXT, SESSION_TYPES, Dictionary
 from elox.protocols.fix.framing import FixMessage, frame, join
-from elox.protocols.fix.resend import Resend
+from elox.protocols.fix.resend import NOT_KEPT, Resend
 from elox.protocols.fix.times import format_time, parse_time
 from elox.protocols.fix.validation import TEXTS, Fault, Reason, validate
 
@@ -130,6 +130,19 @@ class Session:
             self._unwritten = self._unwritten or number
         else:
             self.link.send(message)
+
+    @property
+    def is_clear(self) -> bool:
+        """Whether a message would be written now: the client is here, and no resend is under way."""
+        return self.link is not None and self._logout_sent is None and self._resend is None and not self._unwritten
+
+    def send_once(self, msg_type: str, body: str) -> None:
+        """Write a message that goes stale. Only its number is kept, so a resend fills the gap. It must be clear."""
+        assert self.link is not None
+        now = self._last_sent = self._clock()
+        header = f"34={self.store.next_out}\x0149={self.our_id}\x0152={_stamp(now)}\x0156={self.their_id}\x01"
+        self.store.keep(NOT_KEPT)
+        self.link.send(frame(self.dictionary.begin_string, f"35={msg_type}\x01{header}{body}"))
 
     def skip_number(self) -> None:
         """Use up a number on a Heartbeat that is never written, so that the client sees a gap."""
@@ -254,7 +267,8 @@ class Session:
         else:
             missed = 0 < wanted < self.store.next_out
             self._interval = max(0, int(message.fields[108]))
-            self.send("A", join([(98, 0), (108, self._interval), (141, "Y" if resets else "")]))
+            version = FIX50SP2 if self.dictionary.begin_string == FIXT else ""
+            self.send("A", join([(98, 0), (108, self._interval), (141, "Y" if resets else ""), (1137, version)]))
             if missed:
                 self._start_resend(wanted, 0)
             self._count_handled(number)

@@ -7,7 +7,7 @@ from enum import IntEnum
 from functools import lru_cache
 from typing import Final
 
-from elox.protocols.fix.dictionary import Dictionary, Field, Members
+from elox.protocols.fix.dictionary import FIX50SP2, ONLY_SENT, SESSION_TYPES, Dictionary, Field, Members
 from elox.protocols.fix.framing import FixMessage
 from elox.protocols.fix.times import parse_time
 
@@ -28,6 +28,7 @@ class Reason(IntEnum):
     OUT_OF_ORDER = 14
     GROUP_OUT_OF_ORDER = 15
     GROUP_COUNT = 16
+    APPLICATION_VERSION = 18
 
 
 # The words that QuickFIX uses, which clients and their tests look for.
@@ -45,6 +46,7 @@ TEXTS: Final = {
     Reason.OUT_OF_ORDER: "Tag specified out of required order",
     Reason.GROUP_OUT_OF_ORDER: "Repeating group fields out of order",
     Reason.GROUP_COUNT: "Incorrect NumInGroup count for repeating group",
+    Reason.APPLICATION_VERSION: "Invalid/Unsupported Application Version",
 }
 
 
@@ -56,6 +58,7 @@ class Fault:
 
 Check = Callable[[str], object]
 
+_APPL_VER_ID: Final = 1128
 _DECIMAL: Final = re.compile(r"-?(?:[0-9]{1,30}\.?[0-9]{0,30}|\.[0-9]{1,30})").fullmatch
 
 
@@ -102,7 +105,8 @@ class _Plan:
         self.counts: list[tuple[int, int]] = []  # A group count's position, and the entries found.
         self._dictionary = dictionary
         self._tags = tags
-        self.fault = self._walk(dictionary.bodies.get(msg_type))
+        self._existing = dictionary.session_tags if msg_type in SESSION_TYPES else dictionary.tags
+        self.fault = self._walk(None if msg_type in ONLY_SENT else dictionary.bodies.get(msg_type))
 
     def _walk(self, body: Members | None) -> Fault | None:
         dictionary, tags = self._dictionary, self._tags
@@ -133,7 +137,7 @@ class _Plan:
                 index = after
                 continue
             if not dictionary.ignores_other_tags:
-                if tag not in dictionary.tags:
+                if tag not in self._existing:
                     return Fault(Reason.INVALID_TAG, tag)
                 if body is not None:
                     return Fault(Reason.TAG_NOT_FOR_MESSAGE, tag)
@@ -182,6 +186,8 @@ def validate(dictionary: Dictionary, message: FixMessage) -> Fault | None:
         if position.check is not None and value != position.last_sound:
             if not position.check(value):
                 tag = tags[position.index]
+                if tag == _APPL_VER_ID:
+                    return Fault(Reason.APPLICATION_VERSION, tag)
                 well_formed = _FORMATS[dictionary.fields[tag].kind](value)
                 return Fault(Reason.VALUE_OUT_OF_RANGE if well_formed else Reason.DATA_FORMAT, tag)
             position.last_sound = value
@@ -206,6 +212,8 @@ def _check(field: Field) -> Check | None:
     """None where any value will do: free text, and the length and checksum that framing has read."""
     if field.tag in (9, 10) or (not field.values and _FORMATS[field.kind] is bool):
         return None
+    if field.tag == _APPL_VER_ID:
+        return FIX50SP2.__eq__
     if not field.values:
         return _FORMATS[field.kind]
     if field.kind == "words":

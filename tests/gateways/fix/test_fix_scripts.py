@@ -5,7 +5,7 @@ import time
 
 import pytest
 
-from elox.gateways.fix import port
+from elox.gateways.fix import gateway
 from tests.support import needs
 from tests.support.spec import fix_messages, utc
 from tests.support.venue import Venue
@@ -31,13 +31,20 @@ ACCEPTOR = {
     "members": [{"mpid": "TW"}],
     "ports": [{"protocol": "fix", "user": "TW42", "member": "TW", "reset_on_logon": True}],
 }
+FIX50_DIFFERENCES = [
+    ("|20=0|", "|"),  # There is no ExecTransType.
+    ("|371=386|372=D|", "|371=386|372=D|373=16|"),  # 4.2 has no reasons above 11.
+    ("required order|371=34|372=D|", "required order|371=34|372=D|373=14|"),
+    ("|40=1|60=<TIME>|54=1|21=3|11=id|", "|40=1|60=<TIME>|55=X|21=3|11=id|"),  # Side is required, and Symbol is not.
+    ("|371=55|372=D|373=1|", "|371=54|372=D|373=1|"),
+]
 LOOSE = {"10": r"\d{3}"} | dict.fromkeys(("42", "52", "60", "122"), r"\d{8}-\d\d:\d\d:\d\d")
 
 
 class Echo:
     message_types = "Dd"
 
-    def __init__(self, fix_port):
+    def __init__(self, fix_port, reporter):
         self.port, self.seen = fix_port, set()
 
     def on_message(self, message):
@@ -105,6 +112,17 @@ class Player:
         assert fields(received) == fields(re.sub(rb"\x0110=\d+", b"\x0110=000", expected))
 
 
+def over_fixt(line):
+    """The line as it is for FIX 5.0 SP2. A BodyLength that was right, or wrong by so much, stays so."""
+    changed = line.replace("8=FIX.4.2", "8=FIXT.1.1")
+    if "\x0135=A\x01" in line:
+        changed = re.sub(r"(\x01108=\d+\x01)", "\\g<1>1137=9\x01", changed)
+    for old, new in FIX50_DIFFERENCES:
+        changed = changed.replace(old.replace("|", "\x01"), new.replace("|", "\x01"))
+    grown = len(changed) - len(line) - (changed.count("FIXT") - line.count("FIXT"))
+    return re.sub(r"(?<=\x019=)\d+", lambda length: str(int(length[0]) + grown), changed, count=1)
+
+
 def test_every_script_is_played():
     assert sorted(path.stem for path in needs.data("fix-session/fix42/*.def")) == sorted((ECHO + SESSION).split())
 
@@ -112,15 +130,16 @@ def test_every_script_is_played():
 @pytest.mark.parametrize(
     "name", [*SESSION.split(), *(pytest.param(name, marks=pytest.mark.uncompiled) for name in ECHO.split())]
 )
-async def test_script(venues, monkeypatch, name):
+@pytest.mark.parametrize("form", [str, over_fixt], ids=["4.2", "FIXT"])
+async def test_script(venues, monkeypatch, name, form):
     (script,) = needs.data(f"fix-session/fix42/{name}.def")
     start = float(int(time.time()))
     monkeypatch.setattr(Venue, "real_clock", lambda venue: start + venue.skew)
     if name in ECHO.split():
-        monkeypatch.setattr(port, "Requests", Echo)
+        monkeypatch.setattr(gateway, "Requests", Echo)
     player = Player(await venues.start(**ACCEPTOR))
 
     for line in script.read_text("latin-1").split("\n"):
         if line and not line.startswith("#"):
-            print(line.replace("\x01", "|"))
-            await player.play(line)
+            print(form(line).replace("\x01", "|"))
+            await player.play(form(line))
