@@ -94,12 +94,14 @@ class ControlServer:
         async def handle(request: web.Request) -> web.Response:
             if not call.public:
                 check_token(self._access, request)
-            result = call.handler(self._context, **await _arguments(request, call, types))
+            arguments, sequencer = await _arguments(request, call, types), self._context.hub.sequencer
+            while call.method != "GET" and not sequencer.is_ready():
+                await asyncio.sleep(0)
+            result = call.handler(self._context, **arguments)
             if inspect.isawaitable(result):
                 result = await result
             # Reads wait too, or they could show what is not yet on record.
             sent = asyncio.Event()
-            sequencer = self._context.hub.sequencer
             sequencer.after_commit(partial(sequencer.after_commit, sent.set))
             await sent.wait()
             return result if isinstance(result, web.Response) else _json(result)

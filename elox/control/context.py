@@ -1,7 +1,7 @@
 """What the control calls are handed, and how they are declared."""
 
 import pkgutil
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from dataclasses import dataclass, field
 from importlib import import_module
 from typing import Any, Protocol, TypeVar, get_type_hints
@@ -34,6 +34,7 @@ class Context:
     short_lives: ShortLifeLog
     clock: Clock
     move_clock: Callable[[int], None]
+    caught_up: Callable[[], Awaitable[None]]  # Waits for a move that is under way.
     reset: Callable[[], None]
     ports: dict[str, int]
     feed_destinations: list[str]

@@ -1,4 +1,4 @@
-"""What every TCP connection shares: output that waits for the journal, limits, time-outs and a logged close."""
+"""What every TCP connection shares: output that waits for the journal, turns, limits, time-outs, a logged close."""
 
 import asyncio
 from collections import deque
@@ -8,11 +8,12 @@ import structlog
 
 from elox.gateways.faults import Kind
 from elox.gateways.hub import Hub
+from elox.gateways.turn import Turn
 
 log = structlog.get_logger()
 
 _LINGER_SECONDS: Final = 2.0
-# How much of one client's input is dealt with before the others have their turn.
+# A turn ends after this much input, if its time has not run out first.
 _TURN_BYTES: Final = 32 * 1024
 
 
@@ -31,7 +32,9 @@ class Connection:
         self._login_seconds = login_seconds
         self._opened_at = hub.clock()
         self._outbox: list[bytes] = []
-        self._backlog = memoryview(b"")
+        self._backlog = b""  # Read, and not yet given to `receive`.
+        self._waiting = False  # For its next turn. The socket is not read meanwhile.
+        self._lost = False
         self._delayed: deque[tuple[float, bytes]] = deque()
         self._delayed_bytes = 0
         self._flush_due = False
@@ -40,7 +43,12 @@ class Connection:
     # For subclasses.
 
     def receive(self, data: bytes) -> None:
+        """Take in more bytes. Called only once `handle_next` has nothing left."""
         raise NotImplementedError
+
+    def handle_next(self) -> bool:
+        """Deal with one message that has been received. False if there was none."""
+        return False
 
     def keep_alive(self, now: float) -> None:
         """Heartbeats and time-outs, once logged in."""
@@ -135,11 +143,8 @@ class Connection:
     def data_received(self, data: bytes) -> None:
         if self.closed_at is not None:
             return
-        if len(data) <= _TURN_BYTES:
-            self._receive(data)
-        else:
-            self._transport.pause_reading()
-            self._backlog = memoryview(data)
+        self._backlog = self._backlog + data if self._backlog else data
+        if not self._waiting:
             self._take_turn()
 
     def eof_received(self) -> bool:
@@ -148,10 +153,9 @@ class Connection:
         return True
 
     def connection_lost(self, exc: Exception | None) -> None:
-        self.hub.connections.pop(self, None)
-        if self.hub.tap is not None:
-            self.hub.tap(self, "closed", b"")
-        self.close()
+        self._lost = True
+        if not self._waiting:  # Otherwise what has been read is carried out first.
+            self._forget()
 
     def pause_writing(self) -> None:
         self.paused = True
@@ -161,23 +165,55 @@ class Connection:
         if self._pump_due:
             self._schedule_flush()
 
-    def _receive(self, data: bytes) -> None:
+    def _forget(self) -> None:
+        self.hub.connections.pop(self, None)
         if self.hub.tap is not None:
-            self.hub.tap(self, "in", data)
+            self.hub.tap(self, "closed", b"")
+        self.close()
+
+    def _take_turn(self) -> None:
+        was_waiting = self._waiting
         try:
-            self.receive(data)
+            self._waiting = not self._work() and self.closed_at is None
         except Exception as error:
             # Bad input never gets here. This is a bug or a failing disk, in the middle of a batch.
             self.hub.sequencer.fail(error)
-
-    def _take_turn(self) -> None:
-        turn, self._backlog = self._backlog[:_TURN_BYTES], self._backlog[_TURN_BYTES:]
-        if self.closed_at is None:
-            self._receive(bytes(turn))
-        if self._backlog and self.closed_at is None:
+            self._waiting = False
+        if self._waiting:
             asyncio.get_running_loop().call_soon(self._take_turn)
-        elif not self._transport.is_closing():
+            if not was_waiting:
+                self._transport.pause_reading()
+        elif self._lost:
+            self._forget()
+        elif was_waiting and not self._transport.is_closing():
             self._transport.resume_reading()
+
+    def _work(self) -> bool:
+        """One turn's worth of the input. Returns whether that was all of it."""
+        sequencer = self.hub.sequencer
+        if not sequencer.is_ready():
+            return False
+        turn = sequencer.new_turn()
+        if self._waiting and not self._handle_all(turn):
+            return False
+        if self._backlog:
+            data = self._backlog
+            if len(data) > _TURN_BYTES:
+                data, self._backlog = data[:_TURN_BYTES], data[_TURN_BYTES:]
+            else:
+                self._backlog = b""
+            if self.hub.tap is not None:
+                self.hub.tap(self, "in", data)
+            self.receive(data)
+        return self._handle_all(turn) and not self._backlog
+
+    def _handle_all(self, turn: Turn) -> bool:
+        while self.closed_at is None:
+            if not self.handle_next():
+                return True
+            if turn.is_over():
+                break
+        return False
 
     def _delay(self, data: bytes) -> None:
         fault = self.hub.faults.strikes(Kind.DELAY, self.port)

@@ -8,6 +8,7 @@ from elox.engine.model.commands import AnyCommand
 from elox.engine.model.events import AnyEvent, Event
 from elox.gateways.stats import Stats
 from elox.gateways.stream import Archive, Stream
+from elox.gateways.turn import Turn
 
 E = TypeVar("E", bound=Event)
 Entry = tuple[int, AnyCommand, list[AnyEvent]]  # The time, the command, and what the engine said.
@@ -40,6 +41,11 @@ class Sequencing(Protocol):
 
     def submit(self, command: AnyCommand) -> list[AnyEvent]:
         """Carry out a command. Its events have reached their handlers when this returns. No handler may call it."""
+
+    def is_ready(self) -> bool:
+        """False while the market catches up with the wall clock, which cannot wait for it. Ask before each turn."""
+
+    def new_turn(self) -> Turn: ...
 
     def after_commit(self, callback: Callable[[], None]) -> None:
         """Call back once all that has happened so far is on record. Nothing may be sent any sooner."""

@@ -47,6 +47,7 @@ class SoupConnection(Connection):
         self.next_number = 0
         self._service = service
         self._framer = soup.Framer(hub.limits.frame_bytes)
+        self._packets: list[bytes] = []  # Yet to be dealt with, the next one last.
         self._account: Account | None = None
         self._stream: Stream | None = None
         self._last_heard = self._last_sent = hub.clock()
@@ -54,19 +55,25 @@ class SoupConnection(Connection):
 
     def receive(self, data: bytes) -> None:
         self._heard = True
-        try:
-            for packet in self._framer.feed(data):
-                if packet[0] == soup.UNSEQUENCED_DATA and self._account is not None:
-                    self.messages_in += 1
-                    self._account.receive(packet)
-                else:
-                    self._session_packet(packet)
-                if self.closed_at is not None:
-                    return
+        self._packets = self._framer.feed(data)
+        self._packets.reverse()
+
+    def handle_next(self) -> bool:
+        if not self._packets:
             if self._framer.fault:
-                raise ProtocolError(self._framer.fault)
+                self._finish(self._framer.fault)
+            return False
+        packet = self._packets.pop()
+        self._heard = True
+        try:
+            if packet[0] == soup.UNSEQUENCED_DATA and self._account is not None:
+                self.messages_in += 1
+                self._account.receive(packet)
+            else:
+                self._session_packet(packet)
         except ProtocolError as error:
             self._finish(str(error))
+        return True
 
     def keep_alive(self, now: float) -> None:
         if self._heard:

@@ -1,5 +1,6 @@
 """The sequencer with its journal and gateways wired together. It opens no socket."""
 
+import asyncio
 import secrets
 import string
 import time
@@ -10,6 +11,7 @@ from pathlib import Path
 from elox.engine.model.commands import Configure, MassCancel, PassTime, Start
 from elox.engine.model.eastern import to_time
 from elox.engine.model.reasons import CancelReason
+from elox.engine.model.units import NEVER
 from elox.gateways.connection import Connection
 from elox.gateways.feed.encoder import ItchEncoder
 from elox.gateways.feed.glimpse import GlimpseService
@@ -80,8 +82,10 @@ class Core:
         resumed_at = market.now
         self.sequencer.set_clock(resumed_at)
         if market.configured != self.config.venue:
+            self._catch_up()
             self.sequencer.submit(Configure(self.config.venue))
         self.sequencer.quotes = QuotePlayer(self._quotes, after=resumed_at)
+        self._catch_up()
         # The stop was a disconnect too.
         for port in market.ports.values():
             if port.spec.cancel_on_disconnect and port.orders:
@@ -95,8 +99,24 @@ class Core:
         self.sequencer.submit(PassTime())
 
     def move_clock(self, to: int) -> None:
+        """A long move has only begun when this returns."""
         self.sequencer.set_clock(to)
-        self.sequencer.submit(PassTime())
+        self.sequencer.pass_time()
+
+    async def caught_up(self) -> None:
+        """Wait until the market has come to what the clock reads now."""
+        reading = self.clock.reading()
+        while self.sequencer.is_short_of(reading):
+            await asyncio.sleep(0)
+
+    def _catch_up(self) -> None:
+        """The wall clock has gone on since the stop, perhaps for months."""
+        while self.clock.mode == "wall":
+            self.sequencer.pass_time()
+            self.sequencer.commit()
+            self.checkpoints.poll()
+            if not self.sequencer.is_short_of(NEVER):
+                return
 
     def close(self) -> None:
         self.sequencer.stop()

@@ -113,6 +113,7 @@ class Exchange:
             short_lives=core.short_lives,
             clock=core.clock,
             move_clock=core.move_clock,
+            caught_up=core.caught_up,
             reset=core.reset,
             ports=self.ports,
             feed_destinations=list(config.feed.destinations),

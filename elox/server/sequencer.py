@@ -2,12 +2,15 @@
 
 A command is carried out as it arrives and its output is held. When the loop has read all that was waiting, the whole
 batch is recorded in one write and only then released.
+
+When the clock runs far ahead, the deadlines are fired a turn at a time, each turn a batch. Until the market has caught
+up, a simulated clock shows how far it has come, and commands are carried out at that time.
 """
 
 import asyncio
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from time import perf_counter_ns
+from time import perf_counter, perf_counter_ns
 from typing import Any, cast, get_args
 
 from elox.engine.engine import Engine
@@ -18,6 +21,7 @@ from elox.engine.model.units import NEVER
 from elox.gateways.sequencing import E
 from elox.gateways.stats import Stats
 from elox.gateways.stream import Stream
+from elox.gateways.turn import Turn
 from elox.server.clock import MarketClock
 from elox.server.journal.records import Batch, Sent, encode_batch, encode_into
 from elox.server.journal.store import Store
@@ -41,6 +45,7 @@ class Sequencer:
         self.on_idle: Callable[[], None] | None = None  # Called between batches, when all is on record.
         self.quotes = QuotePlayer([])
         self.recovering = False
+        self.stopwatch: Callable[[], float] = perf_counter  # What turns are measured by.
         self.streams: dict[str, Stream] = {}
         self.counters: dict[str, int] = {}
         self._store = store
@@ -70,8 +75,8 @@ class Sequencer:
         if not self._open:
             self._begin()
         try:
-            if self._next_deadline() <= self._now and not isinstance(command, Start):
-                self._catch_up()
+            if self._is_behind() and not isinstance(command, Start):
+                return self._apply(command, self._time_for_command())
             return self._apply(command, self._now)
         except CommandError:
             raise
@@ -82,8 +87,37 @@ class Sequencer:
 
     def set_clock(self, time: int) -> None:
         self.clock.set(time)
-        self._now = self.clock.now()
+        self._now = self.clock.reading()
         self._timer_deadline = -1
+
+    def pass_time(self) -> None:
+        """Follow the clock for one turn. If that leaves the market behind, it goes on by itself."""
+        if self._stopped:
+            return
+        if not self._open:
+            self._begin()
+        try:
+            self._catch_up(self.new_turn())
+            if self.clock.reached is None and self.engine.market.now < self._now:
+                self._apply(PassTime(), self._now)
+        except Exception as error:
+            self.fail(error)
+
+    def is_short_of(self, time: int) -> bool:
+        """Whether the market is catching up, and has yet to get past this time."""
+        return self.clock.reached is not None and self.clock.reached <= time and not self._stopped
+
+    def is_ready(self) -> bool:
+        if self.clock.mode != "wall" or self._stopped:
+            return True
+        if not self._open:
+            self._begin()
+        if self.clock.reached is None and self._is_behind():
+            self.pass_time()
+        return self.clock.reached is None
+
+    def new_turn(self) -> Turn:
+        return Turn(self.stopwatch)
 
     def after_commit(self, callback: Callable[[], None]) -> None:
         self._callbacks.append(callback)
@@ -180,19 +214,35 @@ class Sequencer:
     def _begin(self) -> None:
         self._open = True
         self._began_ns = perf_counter_ns()
-        self._now = max(self.clock.now(), self._now)
+        self._now = max(self.clock.reading(), self._now)
         self._loop.call_soon(self.commit)
 
     def _next_deadline(self) -> int:
         return min(self.engine.next_deadline, self.quotes.next_time)
 
-    def _catch_up(self) -> None:
-        """Quotes from a file and the engine's own deadlines, each at its time."""
-        while self.quotes.next_time <= self._now:
-            time = max(self.quotes.next_time, self.engine.market.now)
-            self._apply(self.quotes.take(), time)
-        if self.engine.next_deadline <= self._now:
-            self._apply(PassTime(), self._now)
+    def _is_behind(self) -> bool:
+        return self._next_deadline() <= self._now or self.clock.reached is not None
+
+    def _time_for_command(self) -> int:
+        clock = self.clock
+        if clock.mode == "wall":
+            self._catch_up(None)
+        elif clock.reached is None:
+            # On a manual clock, a command's time must not depend on the machine's speed.
+            self._catch_up(None if clock.mode == "manual" else self.new_turn())
+        return self._now if clock.reached is None else clock.reached
+
+    def _catch_up(self, turn: Turn | None) -> None:
+        """Quotes from a file and the engine's own deadlines, each at its time, for a turn or to the end."""
+        engine = self.engine
+        self.clock.reached = None
+        while (deadline := self._next_deadline()) <= self._now:
+            command: AnyCommand = self.quotes.take() if self.quotes.next_time == deadline else PassTime()
+            self._apply(command, max(deadline, engine.market.now))
+            if turn is not None and self._next_deadline() <= self._now and turn.is_over():
+                self.clock.reached = engine.market.now
+                self._timer_deadline = -1
+                return
 
     def _apply(self, command: AnyCommand, time: int) -> list[AnyEvent]:
         events = self.engine.apply(command, time)
@@ -239,7 +289,8 @@ class Sequencer:
         if self._timer is not None:
             self._timer.cancel()
         self._timer_deadline = self._next_deadline()
-        delay = None if self._timer_deadline == NEVER else self.clock.seconds_until(self._timer_deadline)
+        idle = self._timer_deadline == NEVER and self.clock.reached is None
+        delay = None if idle else self.clock.seconds_until(self._timer_deadline)
         # At most a minute, because a machine that sleeps stops the loop's timers and not the wall clock.
         self._timer = None if delay is None else self._loop.call_later(min(delay, 60), self._on_timer)
 
@@ -247,8 +298,8 @@ class Sequencer:
         self._timer_deadline = -1
         if not self._open:
             self._begin()
-        if self._next_deadline() <= self._now:
-            self.submit(PassTime())
+        if self._is_behind():
+            self.pass_time()
 
     def fail(self, error: Exception) -> None:
         if not self._stopped:

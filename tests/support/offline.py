@@ -24,6 +24,7 @@ class Offline:
         self.failures = []
         self.core = Core(config, data_dir, self.failures.append, lambda: REAL_TIME)
         self.sequencer = self.core.sequencer
+        self.sequencer.stopwatch = lambda: 0.0  # No turn runs out, however slow the machine.
         try:
             self.core.recover()
             self.core.begin()

@@ -6,6 +6,7 @@ from typing import Annotated, Final
 from msgspec import Meta, Struct
 
 from elox.control.context import ApiError, Context, call
+from elox.control.pacing import Turns
 from elox.control.values import Body, Done, Moment, eastern, read_moment
 from elox.engine import queries
 from elox.engine.model.eastern import to_time
@@ -106,18 +107,21 @@ def clock(context: Context) -> ClockState:
 
 
 @call("POST", "/v1/clock")
-def move_clock(context: Context, body: ClockMove) -> ClockState:
-    """Move the market clock forward. All that falls in between happens, in order."""
+async def move_clock(context: Context, body: ClockMove) -> ClockState:
+    """Move the market clock forward. All that falls in between happens, in order, and clients are served meanwhile."""
     if (body.advance_ms is None) == (body.to is None):
         raise ApiError(400, "expected either advance_ms or to")
     if context.clock.mode == "wall":
         raise ApiError(409, 'the wall clock cannot be moved; set clock.mode to "manual" or "running"')
-    now = context.clock.now()
-    target = now + round((body.advance_ms or 0) * MILLISECOND) if body.to is None else read_moment(body.to, "to", now)
-    if not now <= target < _LAST_TIME:
-        raise ApiError(400, f"the clock is at {eastern(now)}; expected a time from then to the end of 2099")
-    context.move_clock(target)
-    return clock(context)
+    async with context.kept.setdefault("clock moves", Turns()).take():
+        await context.caught_up()
+        now, advance = context.clock.now(), round((body.advance_ms or 0) * MILLISECOND)
+        target = now + advance if body.to is None else read_moment(body.to, "to", now)
+        if not now <= target < _LAST_TIME:
+            raise ApiError(400, f"the clock is at {eastern(now)}; expected a time from then to the end of 2099")
+        context.move_clock(target)
+        await context.caught_up()
+        return clock(context)
 
 
 @call("POST", "/v1/reset")
