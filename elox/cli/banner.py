@@ -18,6 +18,7 @@ _LISTENERS = {
     "rerequest": "Re-requests",
     "control": "Dashboard, API",
 }
+_OPTIONAL = {"ouch42_backup": "OUCH 4.2 backup", "ouch50_backup": "OUCH 5.0 backup", "fix_backup": "FIX backup"}
 
 
 def how_to_connect(exchange: Exchange, demo: bool) -> str:
@@ -30,7 +31,7 @@ def how_to_connect(exchange: Exchange, demo: bool) -> str:
     symbols = list(market.symbols)
     rows = [
         (title, f"{'http://' if name == 'control' else ''}{config.listen.host}:{ports[name]}{notes.get(name, '')}")
-        for name, title in _LISTENERS.items()
+        for name, title in (_LISTENERS | _OPTIONAL).items()
         if name in ports
     ]
     rows += [("ITCH 5.0", f"{line}  MoldUDP64") for line in config.feed.destinations]

@@ -25,6 +25,14 @@ class Clock(Protocol):
     def now(self) -> int: ...
 
 
+class Listeners(Protocol):
+    ports: dict[str, int]
+    closed: set[str]
+
+    async def close(self, name: str) -> None: ...
+    async def open(self, name: str) -> None: ...
+
+
 @dataclass(frozen=True)
 class Context:
     hub: Hub
@@ -37,6 +45,7 @@ class Context:
     caught_up: Callable[[], Awaitable[None]]  # Waits for a move that is under way.
     reset: Callable[[], None]
     ports: dict[str, int]
+    listeners: Listeners
     feed_destinations: list[str]
     feed_interface: str
     comp_id: str

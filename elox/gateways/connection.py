@@ -23,6 +23,7 @@ class Connection:
     def __init__(self, hub: Hub, protocol: str, login_seconds: float) -> None:
         self.hub = hub
         self.protocol = protocol
+        self.listener = protocol
         self.peer = ""
         self.port = ""  # Set once it has logged in.
         self.closed_at: float | None = None

@@ -23,6 +23,7 @@ class Client(Protocol):
     """What the hub and the operator see of a connection."""
 
     protocol: str
+    listener: str
     peer: str
     port: str
     closed_at: float | None
@@ -45,6 +46,8 @@ class Hub:
         self.faults = Faults()
         # Set while a test watches: told of bytes that came "in" or went "out", and when a connection is "closed".
         self.tap: Callable[[Client, str, bytes], None] | None = None
+        # And of what is not on the wire: whom it concerns, and what happened.
+        self.on_note: Callable[[str, str], None] | None = None
         self.connections: dict[Client, None] = {}
         self.complaints: deque[tuple[str, str]] = deque(maxlen=1000)  # Who, and what was wrong.
         self.last_complaint: dict[str, str] = {}  # By port.
@@ -68,6 +71,11 @@ class Hub:
         ):
             for connection in [each for each in self.connections if each.port == order.port]:
                 connection.drop()
+
+    def note(self, who: str, text: str) -> None:
+        """A line for the transcript."""
+        if self.on_note is not None:
+            self.on_note(who, text)
 
     def complain(self, event: str, who: str, text: str) -> None:
         """Log a client's fault. A flood of them must not become a flood of log lines."""

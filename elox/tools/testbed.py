@@ -20,22 +20,23 @@ import uvloop
 from elox.engine.model.events import Started
 from elox.server.config import toml
 from elox.server.config.loading import make_config
-from elox.server.config.schema import Listen
+from elox.server.config.schema import DEFAULT_LISTEN
 from elox.server.errors import ServerError
 from elox.server.exchange import Exchange
 from elox.server.logs import configure_logging
 
 _HOST: Final = "127.0.0.1"
-_LISTENERS: Final = [name for name in Listen.__struct_fields__ if getattr(Listen(), name) is None]
+_LISTENERS: Final = [name for name in DEFAULT_LISTEN.__struct_fields__ if type(getattr(DEFAULT_LISTEN, name)) is int]
 _TICK_SECONDS: Final = 0.05
 
 
 def settings(file: str | None, given: dict[str, Any], mode: str) -> dict[str, Any]:
     """A file says what the venue is. Where it listens and how its clock runs are the test's to say."""
     raw = {} if file is None else toml.read_toml(Path(file))
-    clock = raw.get("clock", {})
+    clock, listen = raw.get("clock", {}), raw.get("listen")
+    backups = [name for name in listen if name.endswith("_backup")] if isinstance(listen, dict) else []
     raw |= {
-        "listen": dict.fromkeys(_LISTENERS, 0),
+        "listen": dict.fromkeys(_LISTENERS + backups, 0),
         "feed": {"destinations": [f"{_HOST}:0"]},
         "clock": clock | {"mode": mode} if isinstance(clock, dict) else clock,
         "control": {},

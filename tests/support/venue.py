@@ -10,12 +10,12 @@ import aiohttp
 
 from elox.client import FeedClient, FixClient, OuchClient
 from elox.server.config.loading import make_config
-from elox.server.config.schema import Listen
+from elox.server.config.schema import DEFAULT_LISTEN
 from elox.server.exchange import Exchange
 
 HOST = "127.0.0.1"
 TEN_O_CLOCK = 36_000 * 10**9
-LISTENERS = [name for name in Listen.__struct_fields__ if getattr(Listen(), name) is None]
+LISTENERS = [name for name in DEFAULT_LISTEN.__struct_fields__ if type(getattr(DEFAULT_LISTEN, name)) is int]
 
 
 async def settle():

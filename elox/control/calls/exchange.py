@@ -48,6 +48,7 @@ class ConnectionState(Struct):
     next_in: int | None
     next_out: int | None
     last_refusal: str | None
+    listener: str
 
 
 class Complaint(Struct):
@@ -88,6 +89,7 @@ def connections(context: Context) -> list[ConnectionState]:
             each.messages_in,
             *each.sequence_numbers(),
             hub.last_complaint.get(each.port),
+            each.listener,
         )
         for each in hub.connections
         if each.closed_at is None
@@ -119,14 +121,17 @@ async def move_clock(context: Context, body: ClockMove) -> ClockState:
         target = now + advance if body.to is None else read_moment(body.to, "to", now)
         if not now <= target < _LAST_TIME:
             raise ApiError(400, f"the clock is at {eastern(now)}; expected a time from then to the end of 2099")
+        context.hub.note("exchange", f"clock moves to {eastern(target)}")
         context.move_clock(target)
         await context.caught_up()
         return clock(context)
 
 
 @call("POST", "/v1/reset")
-def reset(context: Context) -> Done:
+async def reset(context: Context) -> Done:
     """Go back to the configured start. Every client is disconnected, and a new session begins."""
+    for name in sorted(context.listeners.closed):
+        await context.listeners.open(name)
     context.reset()
     context.hub.faults.armed.clear()
     context.hub.complaints.clear()

@@ -144,9 +144,8 @@ def _check_exposure(config: Config) -> None:
         local = listen.host == "localhost"
     if local or listen.allow_open:
         return
-    takes_logins = any(
-        port is not None for port in (listen.ouch42, listen.ouch50, listen.fix, listen.itch, listen.glimpse)
-    )
+    names = set(listen.__struct_fields__) - {"rerequest", "control"}
+    takes_logins = any(type(getattr(listen, name)) is int for name in names)
     problems = [
         (takes_logins and not config.ports, "any login is let in; list [[ports]]"),
         (takes_logins and not all(port.password for port in config.ports), "a port has no password; give it one"),

@@ -34,6 +34,10 @@ class Listen(Struct, frozen=True, kw_only=True):
     glimpse: PortNumber | None = None
     rerequest: PortNumber | None = None
     control: PortNumber | None = None
+    # A second address for the same accounts and sequence numbers.
+    ouch42_backup: PortNumber | None = None
+    ouch50_backup: PortNumber | None = None
+    fix_backup: PortNumber | None = None
 
 
 DEFAULT_LISTEN: Final = Listen(
