@@ -7,7 +7,7 @@ import pytest
 from elox.control.context import all_calls
 from tests.support import needs
 
-VALUES = {"symbol": "AAPL", "mpid": "CTRL", "member": "CTRL", "token": "A", "match": 1, "order_ref": 1}
+VALUES = {"name": "fix", "symbol": "AAPL", "mpid": "CTRL", "member": "CTRL", "token": "A", "match": 1, "order_ref": 1}
 BODIES = {
     "enter_order": {"symbol": "AAPL", "side": "buy", "shares": 100, "price": "10.99", "elo": True},
     "replace_order": {"shares": 500, "price": "11.00"},
