@@ -1,6 +1,7 @@
 """The FIX acceptor: finds each connection's port, and keeps the ports in step with the engine."""
 
 import re
+from collections.abc import Iterator
 from typing import Final
 
 from elox.engine.model.commands import MassCancel
@@ -88,24 +89,32 @@ class FixConnection(Connection):
         super().__init__(gateway.hub, "fix", gateway.hub.limits.fix_logon_seconds)
         self._gateway = gateway
         self._framer = Framer(gateway.hub.limits.frame_bytes)
+        self._messages: Iterator[FixMessage | Garbled] = iter(())
         self._port: FixPort | None = None
 
     def receive(self, data: bytes) -> None:
-        for message in self._framer.feed(data):
-            if self.closed_at is not None:
-                return
-            if isinstance(message, Garbled):
-                if self._port is None or message.fatal:
-                    self.close(f"garbled message: {message.cause}")
-                else:
-                    self.complain(f"garbled message dropped: {message.cause}")
-            elif self._port is None:
-                self._logon(message)
-            elif self._port.reports.inet and len(message.fields.get(58, "")) > 128:
-                self.close(f"tag 58 has {len(message.fields[58])} bytes; expected 128 at most")
+        self._messages = self._framer.feed(data)
+
+    def handle_next(self) -> bool:
+        port = self._port
+        if port is not None and port.session.release_next():
+            return True
+        message = next(self._messages, None)
+        if message is None:
+            return False
+        if isinstance(message, Garbled):
+            if port is None or message.fatal:
+                self.close(f"garbled message: {message.cause}")
             else:
-                self.messages_in += 1
-                self._port.session.receive(message)
+                self.complain(f"garbled message dropped: {message.cause}")
+        elif port is None:
+            self._logon(message)
+        elif port.reports.inet and len(message.fields.get(58, "")) > 128:
+            self.close(f"tag 58 has {len(message.fields[58])} bytes; expected 128 at most")
+        else:
+            self.messages_in += 1
+            port.session.receive(message)
+        return True
 
     def send(self, data: bytes) -> None:
         faults = self.hub.faults

@@ -193,8 +193,6 @@ class Session:
             pass
         elif number == self.store.next_in:
             self._process(message, fault)
-            if self._held:
-                self._release_held()
         elif number > self.store.next_in:
             self._hold(number, (message, fault))
         elif fields.get(43) != "Y":
@@ -203,6 +201,18 @@ class Session:
             self._reject(message, fault or Fault(Reason.REQUIRED_TAG_MISSING, 122))
         elif (parse_time(fields[122]) or 0) > (parse_time(fields[52]) or 0):
             self._expel(message, Reason.SENDING_TIME, f"OrigSendingTime {fields[122]} is after SendingTime")
+
+    def release_next(self) -> bool:
+        """Deal with one message that waited for a gap that has closed. Call it until False before each `receive`."""
+        if not self._held or self.store.next_in not in self._held or self._logout_sent is not None:
+            return False
+        self._last_heard = self._clock()
+        held = self._held.pop(self.store.next_in)
+        if held is None:
+            self.store.expect(self.store.next_in + 1)
+        else:
+            self._process(*held)
+        return True
 
     def tick(self, is_muted: Callable[[], bool] = bool) -> None:
         now = self._clock()
@@ -290,7 +300,6 @@ class Session:
                 self._count_handled(number)
         elif message.msg_type == "4" and fields.get(123) != "Y":
             self._move_to(message)
-            self._release_held()
         else:
             return False
         return True
@@ -319,16 +328,16 @@ class Session:
         if number < self.store.next_in:
             self._reject(reset, Fault(Reason.VALUE_OUT_OF_RANGE))
             return
+        passed = range(self.store.next_in, number)
         self.store.expect(number)
-        for skipped in [held for held in self._held if held < number]:
-            del self._held[skipped]
+        for skipped in passed if number - passed.start < len(self._held) else [n for n in self._held if n < number]:
+            self._held.pop(skipped, None)
 
     def _count_handled(self, number: int) -> None:
         if number > self.store.next_in:
             self._hold(number, None)
         elif number == self.store.next_in:
             self.store.expect(number + 1)
-            self._release_held()
 
     def _hold(self, number: int, held: tuple[FixMessage, Fault | None] | None) -> None:
         if not self._held:
@@ -342,14 +351,6 @@ class Session:
         if len(self._held) > self._max_held or self._held_bytes > self._max_held * 1024:
             text = f"too many messages wait for the gap at {self.store.next_in}; the limit is {self._max_held}"
             self.logout(text, text=text)
-
-    def _release_held(self) -> None:
-        while self.store.next_in in self._held and self._logout_sent is None:
-            held = self._held.pop(self.store.next_in)
-            if held is None:
-                self.store.expect(self.store.next_in + 1)
-            else:
-                self._process(*held)
 
     def _start_resend(self, first: int, last: int) -> None:
         written = (self._unwritten or self.store.next_out) - 1
