@@ -44,10 +44,12 @@ def serve(
     """Run the exchange. These options override ELOX_* variables, which override the file."""
     if sys.platform == "win32":
         fail(NO_WINDOWS)
+    from elox.control import outlets
     from elox.server.config.loading import load_config
     from elox.server.errors import ServerError
     from elox.server.logs import configure_logging
 
+    outlets.never_wait()
     configure_logging()
     with reporting(ServerError):
         flags = {

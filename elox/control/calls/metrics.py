@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Final
 
 from aiohttp import web
 
+from elox.control import outlets
 from elox.control.context import SET_UPS, Context, call
 from elox.control.tape import tape_of
 from elox.engine import queries
@@ -44,6 +45,7 @@ class Figures:
             ("feed_messages", "ITCH messages published in this session.", context.itch.stream.next_number - 1),
             ("trades", "Trades. A cross is one.", tape.trade_count),
             ("traded_shares", "Shares traded.", tape.share_count),
+            ("log_lines_dropped", "Lines that standard error or output could not take.", outlets.dropped_lines()),
         ):
             yield CounterMetricFamily(f"elox_{name}", text, value)
 
