@@ -15,6 +15,7 @@ from elox.engine.book.profile import Profile
 from elox.engine.book.programme import lives
 from elox.engine.book.symbol import Symbol, SymbolSide
 from elox.engine.continuous import entry
+from elox.engine.day import halts
 from elox.engine.day.review import allowance, complies
 from elox.engine.model.commands import EnterOrder
 from elox.engine.model.events import Shown
@@ -63,6 +64,11 @@ def is_open(market: Market) -> bool:
 
 def is_market_hours(market: Market) -> bool:
     return market.phase == MARKET_HOURS
+
+
+def halt_reason(symbol: Symbol) -> str:
+    """As the feed gives it; blank while the symbol trades."""
+    return halts.published_reason(symbol)
 
 
 # Books.

@@ -94,8 +94,11 @@ def reopen(market: Market, symbol: Symbol, outcome: Outcome | None) -> None:
 
 def publish_state(market: Market, symbol: Symbol) -> None:
     if market.publishing:
-        reason = "" if symbol.halt is None else "T3" if symbol.state is TradingState.QUOTING else symbol.halt.reason
-        market.events.append(TradingAction(market.now, symbol.name, symbol.state, reason))
+        market.events.append(TradingAction(market.now, symbol.name, symbol.state, published_reason(symbol)))
+
+
+def published_reason(symbol: Symbol) -> str:
+    return "" if symbol.halt is None else "T3" if symbol.state is TradingState.QUOTING else symbol.halt.reason
 
 
 def schedule(market: Market, symbol: Symbol, stopped: Halt) -> None:
