@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Final
 
+from elox.engine.book.minimums import Minimums
 from elox.engine.model.units import FAR
 
 if TYPE_CHECKING:
@@ -95,6 +96,7 @@ class BookSide:
         self.quote = -FAR  # SIZ-3: the best price at which a round lot is shown.
         self.round_lot = round_lot
         self.levels: list[Level] = []  # The best last.
+        self.minimums: Minimums | None = None  # None while no slice here has a minimum quantity.
 
     def add(self, order: Order, price: int, ref: int, shares: int, tier: int, shown: int, stamp: int) -> Slice:
         level = self._open(price)
@@ -105,6 +107,8 @@ class BookSide:
             shown_at.shown_shares += shares
             if shown > self.quote and shown_at.shown_shares >= self.round_lot:
                 self.quote = shown
+        if self.minimums is not None or order.minimum:
+            self._note(part)
         return part
 
     def take(self, part: Slice, shares: int) -> None:
@@ -121,6 +125,8 @@ class BookSide:
         if part.shares == 0:
             level.unlink(part)
             self._drop_if_empty(level)
+        if self.minimums is not None:
+            self._note(part)
 
     def at(self, price: int) -> Level | None:
         index = self._count_below(price)
@@ -136,6 +142,12 @@ class BookSide:
     def behind(self, part: Slice) -> Slice | None:
         return part.after or self._first_from(self._count_below(part.level.price) - 1)
 
+    def open_to(self, part: Slice | None, shares: int) -> Slice | None:
+        """This slice or a later one, leaving out only those whose minimum quantity is more than these shares."""
+        if self.minimums is None or part is None or not part.order.minimum:
+            return part
+        return self.minimums.skip(part, shares)
+
     def best_shown(self, shares: int = 1, below: int = FAR) -> int:
         """The best price at which at least this many shares are shown."""
         for index in range(self._count_below(below) - 1, -1, -1):
@@ -148,6 +160,11 @@ class BookSide:
         while part is not None and part.level.price >= down_to:
             yield part
             part = self.behind(part)
+
+    def _note(self, part: Slice) -> None:
+        minimums = self.minimums or Minimums()
+        minimums.note(self, part)
+        self.minimums = None if minimums.root is None else minimums
 
     def _count_below(self, price: int) -> int:
         """A binary search. Compiled, it is quicker than `bisect` or a dict, which need the price as an object."""

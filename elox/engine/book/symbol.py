@@ -5,6 +5,7 @@ from __future__ import annotations
 from bisect import bisect_left
 from typing import TYPE_CHECKING
 
+from elox.engine.book.deferred import Deferred
 from elox.engine.book.levels import BookSide
 from elox.engine.book.order import Order, by_hold
 from elox.engine.book.status import Bands, Halt
@@ -85,7 +86,7 @@ class Symbol:
         self.awaiting_quote = False  # MELO-9: since a halt.
 
         self.held: dict[Order, None] = {}
-        self.deferred: list[Change] = []  # Until the next cross.
+        self.waiting = Deferred([])
         self.melos: dict[Order, None] = {}
         self.melos_changed = False
         self.unreviewed: list[Order] = []
@@ -94,6 +95,15 @@ class Symbol:
     @property
     def state(self) -> TradingState:
         return TradingState.TRADING if self.halt is None else self.halt.state
+
+    @property
+    def deferred(self) -> list[Change]:
+        """To read or to set whole. `waiting` adds to it."""
+        return self.waiting.changes
+
+    @deferred.setter
+    def deferred(self, changes: list[Change]) -> None:
+        self.waiting = Deferred(changes)
 
     def is_crossed(self) -> bool:
         return self.bids.national() + self.asks.national() > 0

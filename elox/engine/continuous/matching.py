@@ -36,6 +36,8 @@ def take(market: Market, order: Order, limit: int) -> None:
     drained: list[Order] = []
     while order.open:
         part = contra.best() if passed is None else contra.behind(passed)
+        if contra.minimums is not None:
+            part = contra.open_to(part, order.open)
         if part is None or max(-part.level.price, floor) > reach:
             break
         price = max(-part.level.price, floor)
@@ -62,7 +64,9 @@ def available(order: Order, limit: int) -> int:
     """How many shares `take` would find. Nothing changes."""
     floor, reach = trade_through.bounds(order, limit)
     left = order.open
-    for part in order.book.contra.ranked(-reach):
+    contra = order.book.contra
+    part: Slice | None = None
+    while (part := contra.open_to(contra.best() if part is None else contra.behind(part), left)) is not None:
         price = max(-part.level.price, floor)
         other = part.order
         if not left or price > min(reach, order.collar):

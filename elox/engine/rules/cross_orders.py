@@ -50,14 +50,14 @@ def late_cancel(market: Market, order: Order, command: CancelOrder, is_whole: bo
         return Refusal(RejectReason.ALREADY_ASKED, "", "a cancel is already waiting for the cross")
     if order.profile.cross is not None and not (is_whole and command.may_pend):
         return _refuse_once(market, order)
-    deferred = order.symbol.deferred
+    waiting = order.symbol.waiting
     if not is_whole:
         # One reduction an order is kept, the deepest, however many are sent.
-        for index, other in enumerate(deferred):
-            if isinstance(other, CancelOrder) and (other.port, other.token) == (command.port, command.token):
-                deferred[index] = command if command.shares < other.shares else other
+        for place, other in waiting.of(command.port, command.token).items():
+            if isinstance(other, CancelOrder):
+                waiting.changes[place] = command if command.shares < other.shares else other
                 return None
-    deferred.append(command)
+    waiting.append(command)
     if is_whole:
         order.cancel_pending = True
         market.events.append(CancelPending(market.now, command.port, order.token, command.request))
@@ -66,13 +66,11 @@ def late_cancel(market: Market, order: Order, command: CancelOrder, is_whole: bo
 
 def late_change(market: Market, order: Order, command: ReplaceOrder | ModifyOrder) -> Refusal | None:
     """A market-hours order's first change waits for the cross. A cross order's is refused."""
-    deferred = order.symbol.deferred
-    if command in deferred:
+    earlier = order.symbol.waiting.of(command.port, command.token)
+    if command in earlier.values():
         return None  # Harmless when sent twice.
-    if order.profile.cross is None and not any(
-        other.port == command.port and other.token == command.token for other in deferred
-    ):
-        deferred.append(command)
+    if order.profile.cross is None and not earlier:
+        order.symbol.waiting.append(command)
         return None
     if isinstance(command, ModifyOrder):
         return _refuse_once(market, order)

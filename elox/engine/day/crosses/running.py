@@ -58,11 +58,14 @@ def finish(market: Market, symbol: Symbol, cross: Cross, unfilled: CancelReason 
     """Carry out the cancels and reductions that waited, and cancel the cross orders whose time in force ends here."""
     if cross is not Cross.HALT:
         waited, symbol.deferred = symbol.deferred, []
-        for command in waited:
-            if _keeps_its_place(market, command):
-                _carry_out(market, command)
+        # A reduction by replace renames its order, and a cancel that came after it must still find that order.
+        orders = [market.ports[command.port].orders.get(command.token) for command in waited]
+        for command, changed in zip(waited, orders, strict=True):
+            named = command if changed is None else replace(command, token=changed.token)
+            if _keeps_its_place(market, named):
+                _carry_out(market, named)
             else:
-                symbol.deferred.append(command)
+                symbol.waiting.append(named)
     for order in sorted(symbol.held, key=by_time):
         if order.profile.cross is not cross:
             continue
