@@ -11,6 +11,7 @@ from elox.engine.book.symbol import Symbol
 from elox.engine.book.timers import Timers
 from elox.engine.model.calendar import Day
 from elox.engine.model.events import AnyEvent
+from elox.engine.model.recording import Recording
 from elox.engine.model.settings import MemberSpec, PortSpec, Rules, VenueSpec
 from elox.engine.model.terms import Instructions
 from elox.engine.model.units import MILLISECOND
@@ -54,6 +55,7 @@ class Market:
         self.symbols: dict[str, Symbol] = {}
         self.members: dict[str, Member] = {}
         self.ports: dict[str, Port] = {}
+        self.recordings: list[Recording] = []
         self.timers = Timers()
         self.broken_matches: set[int] = set()
         self.last_ref = 0

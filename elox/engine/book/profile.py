@@ -2,6 +2,7 @@
 
 from msgspec.structs import replace
 
+from elox.engine.model import recording
 from elox.engine.model.reasons import Liquidity, Refusal
 from elox.engine.model.settings import PortSpec
 from elox.engine.model.terms import Customer, Instructions, MinimumBy, OrderType, Peg, SelfMatch, TimeInForce
@@ -15,6 +16,7 @@ class Profile:
         self.has_limit = has_limit
         self.refusal: Refusal | None = None
         self.managed: bool = port.managed
+        self.recorded: bool = port.protocol == recording.PROTOCOL  # No rule moves it, or makes it take.
         self.melo = kind is OrderType.MIDPOINT_ELO
         self.post_only = kind is OrderType.POST_ONLY
         self.midpoint_post_only = kind is OrderType.MIDPOINT_PEG_POST_ONLY

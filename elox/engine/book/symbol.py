@@ -11,6 +11,7 @@ from elox.engine.book.order import Order, by_hold
 from elox.engine.book.status import Bands, Halt
 from elox.engine.book.triggers import Ladder
 from elox.engine.model.events import TradingState
+from elox.engine.model.recording import Recording
 from elox.engine.model.settings import SymbolSpec
 from elox.engine.model.units import FAR, tick_back
 
@@ -75,6 +76,7 @@ class Symbol:
         self.is_followed = (
             True  # False: nothing here reacts to the quote, so a plain order or cancel needs no settling.
         )
+        self.recording: Recording | None = None  # While one plays, its crosses and pauses stand for our own.
         self.halt: Halt | None = None
         self.bands: Bands | None = None
         self.previous_close: int = spec.previous_close or 0

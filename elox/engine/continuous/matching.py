@@ -51,7 +51,7 @@ def take(market: Market, order: Order, limit: int) -> None:
         elif -price > other.collar:
             collar.cancel(market, other, price)
         elif order.profile.prevents_self_match and self_match.applies(order, other):
-            self_match.prevent(market, order, other, abs(price), _added(part))
+            self_match.prevent(market, order, other, abs(price), added(part))
         else:
             _trade(market, order, part, abs(price))
             if other.profile.reserve and other not in drained:
@@ -88,7 +88,7 @@ def _passes_by(order: Order, shares: int, part: Slice) -> bool:
     return shares < minimum_quantity.required(part.order, part.order.open) or midpoint_post_only.refuses(part, order)
 
 
-def _added(part: Slice) -> Liquidity:
+def added(part: Slice) -> Liquidity:
     order = part.order
     if part.tier == NON_DISPLAYED:
         return order.profile.hidden_liquidity
@@ -109,6 +109,6 @@ def _trade(market: Market, order: Order, part: Slice, price: int) -> None:
     resting.take(market, part, shares, _EXECUTED)
     resting.withdraw(market, order, shares, _EXECUTED)
     at_midpoint = other.profile.midpoint or (order.profile.midpoint and price == abs(order.book.midpoint()))
-    fills.fill(market, other, shares, price, _added(part), match)
+    fills.fill(market, other, shares, price, added(part), match)
     fills.fill(market, order, shares, price, Liquidity.REMOVED_MIDPOINT if at_midpoint else _REMOVED, match)
     last_sale.record(market, symbol, price)

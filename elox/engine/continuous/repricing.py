@@ -81,7 +81,7 @@ def _lift_movers(market: Market, symbol: Symbol, waiting: list[_Waiting], huntin
         return False
     movers: list[tuple[Order, RepriceReason | CancelReason]] = []
     for order in sorted(set(woken), key=by_time):
-        if order.last_slice is None:
+        if order.last_slice is None or order.profile.recorded:
             continue
         disarm(order)
         reason = tracking.review(market, order)

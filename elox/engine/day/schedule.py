@@ -131,7 +131,7 @@ def _publish_imbalances(market: Market, cross: Cross) -> None:
         return
     known = imbalance.unchanged(market, cross)
     for symbol in market.symbols.values():
-        if symbol.trading and (symbol.held or symbol.bids.levels or symbol.asks.levels):
+        if symbol.trading and symbol.recording is None and (symbol.held or symbol.bids.levels or symbol.asks.levels):
             indicator = known.get(symbol.name) or imbalance.indicator(market, symbol, cross)
             market.events.append(indicator)
             if market.now == market.day.closing_cut_off:
@@ -150,6 +150,10 @@ def _change_percentages(market: Market) -> None:
 def _open(market: Market) -> None:
     _enter_phase(market, MARKET_HOURS, SystemEventCode.START_OF_MARKET_HOURS)
     for symbol in market.symbols.values():
+        if symbol.recording is not None:  # Orders for the cross wait for the recorded one.
+            running.open_book(market, symbol)
+            repricing.settle(market, symbol)
+            continue
         outcome = guards.outcome(market, symbol, Cross.OPENING) if symbol.trading else None
         if outcome is not None and not guards.passes_opening_tests(market, symbol, outcome.price):
             marketable = {interest.order for interest, _ in outcome.fills}
@@ -170,7 +174,7 @@ def _open(market: Market) -> None:
 def _close(market: Market) -> None:
     """Every symbol crosses before the phase changes, since the Closing Cross is part of Market Hours."""
     for symbol in market.symbols.values():
-        if _has_closing_cross(symbol):
+        if _has_closing_cross(symbol) and symbol.recording is None:
             running.execute(market, symbol, Cross.CLOSING, guards.outcome(market, symbol, Cross.CLOSING))
     _end_market_hours(market)
 
@@ -192,10 +196,12 @@ def _end_market_hours(market: Market) -> None:
             elif profile.tif is TimeInForce.MGTC:
                 _put_away(market, order, "the next Opening Cross")
         price_bands.restart(market, symbol, 0)
-        running.finish(market, symbol, Cross.CLOSING, CancelReason.CROSS_UNFILLED if crossed else CancelReason.HALTED)
+        if symbol.recording is None:
+            unfilled = CancelReason.CROSS_UNFILLED if crossed else CancelReason.HALTED
+            running.finish(market, symbol, Cross.CLOSING, unfilled)
         if symbol.last_sale_time >= market.day.opens:
             symbol.official_close = symbol.last_sale
-        if symbol.state is TradingState.PAUSED:
+        if symbol.state is TradingState.PAUSED and symbol.recording is None:
             halts.reopen(market, symbol, None)
         repricing.settle(market, symbol)
 

@@ -284,6 +284,13 @@ class ReopeningCollar(Event, tag="ReopeningCollar"):
     extensions: int
 
 
+class Relayed(Event, tag="Relayed"):
+    """A recorded message that changes no book. The engine hands it on unread."""
+
+    symbol: str
+    message: bytes
+
+
 # Notices.
 
 
@@ -378,6 +385,7 @@ AnyEvent = (
     | BrokenTrade
     | ShortSaleState
     | ReopeningCollar
+    | Relayed
     | ShortLife
     | Reviewed
     | Alert

@@ -20,7 +20,7 @@ def is_near_open_or_close(market: Market) -> bool:
 def restart(market: Market, symbol: Symbol, reference: int) -> None:
     """Begin afresh from this price, as at an open or a reopening. Outside Market Hours there are no bands."""
     applies = market.rules.luld and market.phase == MARKET_HOURS and symbol.trading and reference > 0
-    symbol.bands = Bands(reference) if applies else None
+    symbol.bands = Bands(reference) if applies and symbol.recording is None else None
     publish(market, symbol)
 
 

@@ -70,6 +70,9 @@ def load(saved: SavedMarket) -> Market:
         _copy(each, symbol, _SYMBOL)
         _copy(each.sides[0], symbol.bids, SavedSide.__struct_fields__)
         _copy(each.sides[1], symbol.asks, SavedSide.__struct_fields__)
+    for recording in market.recordings:
+        for name in recording.spec.symbols if recording.is_playing else ():
+            market.symbols[name].recording = recording
     for spec, standing in saved.members:
         market.members[spec.mpid] = Member(spec)
         market.members[spec.mpid].standing = standing

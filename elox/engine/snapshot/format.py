@@ -5,6 +5,7 @@ from msgspec import Struct
 from elox.engine.book.status import Bands, Halt, Standing
 from elox.engine.model.calendar import Day
 from elox.engine.model.commands import Change
+from elox.engine.model.recording import Recording
 from elox.engine.model.settings import MemberSpec, PortSpec, Rules, SymbolSpec, VenueSpec
 from elox.engine.model.terms import Instructions, Side
 from elox.engine.model.units import FAR
@@ -107,3 +108,4 @@ class SavedMarket(Struct):
     last_ref: int
     last_stamp: int
     last_match: int
+    recordings: list[Recording] = []

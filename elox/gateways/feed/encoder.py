@@ -56,6 +56,7 @@ class ItchEncoder:
         sequencer.subscribe(events.Shown, self._on_shown)
         sequencer.subscribe(events.ShownExecuted, self._on_executed)
         sequencer.subscribe(events.ShownDeleted, self._on_deleted)
+        sequencer.subscribe(events.Relayed, self._on_relayed)
         for kind in (
             events.SystemEvent,
             events.Listed,
@@ -105,6 +106,10 @@ class ItchEncoder:
     def _on_deleted(self, event: events.ShownDeleted) -> None:
         locate, time = self.locates[event.symbol], self._since_midnight.of(event.time)
         self.stream.append(_DELETE(locate, time, event.order_ref))
+
+    def _on_relayed(self, event: events.Relayed) -> None:
+        head = self.locates[event.symbol].to_bytes(2) + self._since_midnight.of(event.time).to_bytes(8)
+        self.stream.append(binaryfile.record(event.message[:1] + head + event.message[11:]))
 
     def _on_other(self, event: events.Event) -> None:
         if isinstance(event, events.Listed):
