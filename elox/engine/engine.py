@@ -81,6 +81,8 @@ def _carry_out(market: Market, command: AnyCommand) -> None:
             halts.halt(market, operations.find_symbol(market, command.symbol), command.reason)
         case commands.Resume():
             halts.resume(market, operations.find_symbol(market, command.symbol), command.cross)
+        case commands.CancelByExchange():
+            operations.cancel_order(market, command)
         case commands.BreakTrade():
             operations.break_trade(market, command)
 

@@ -1,19 +1,20 @@
-"""The operator's commands: listing symbols, admitting members, opening ports, away quotes and trade breaks."""
+"""The operator's commands: listing symbols, admitting members, opening ports, away quotes, cancels and breaks."""
 
 from msgspec.structs import replace
 
+from elox.engine.book import resting
 from elox.engine.book.market import MARKET_HOURS, Market, Member, Port
 from elox.engine.book.symbol import Symbol, SymbolSide
 from elox.engine.continuous import repricing
 from elox.engine.day import review, schedule
 from elox.engine.model.calendar import day_of
-from elox.engine.model.commands import BreakTrade, SetAwayQuote
+from elox.engine.model.commands import BreakTrade, CancelByExchange, SetAwayQuote
 from elox.engine.model.events import BrokenTrade, PortOpened, Started, TradeBroken
 from elox.engine.model.names import MAX_SYMBOLS, is_symbol
 from elox.engine.model.reasons import CommandError
 from elox.engine.model.settings import MemberSpec, PortSpec, SymbolSpec, VenueSpec
 from elox.engine.model.units import FAR
-from elox.engine.rules import price_bands, short_sale
+from elox.engine.rules import midpoint_elo, price_bands, short_sale
 
 
 def start(market: Market, venue: VenueSpec, run: str) -> None:
@@ -114,6 +115,19 @@ def set_away_quote(market: Market, command: SetAwayQuote) -> None:
     _set_away(market, symbol.asks, command.ask, command.ask_size)
     symbol.awaiting_quote = symbol.awaiting_quote and not symbol.trading
     repricing.settle(market, symbol)
+
+
+def cancel_order(market: Market, command: CancelByExchange) -> None:
+    order = market.ports[command.port].orders.get(command.token)
+    if order is None:
+        raise CommandError(f"{command.token!a} is no longer live")
+    decrement = order.open - max(0, command.shares - order.spent)
+    if decrement <= 0:
+        raise CommandError(f"shares is {command.shares}; expected fewer than the order's {order.open + order.spent}")
+    resting.cancel(market, order, decrement, command.reason, "", None, command.text)
+    if order.open and order.profile.melo:
+        midpoint_elo.on_reduced(market, order)
+    repricing.settle(market, order.symbol)
 
 
 def break_trade(market: Market, command: BreakTrade) -> None:

@@ -1,11 +1,11 @@
 """What every TCP connection shares: output that waits for the journal, turns, limits, time-outs, a logged close."""
 
 import asyncio
-from collections import deque
 from typing import Final, cast
 
 import structlog
 
+from elox.gateways.delays import DelayLine
 from elox.gateways.faults import Kind
 from elox.gateways.hub import Hub
 from elox.gateways.turn import Turn
@@ -15,6 +15,8 @@ log = structlog.get_logger()
 _LINGER_SECONDS: Final = 2.0
 # A turn ends after this much input, if its time has not run out first.
 _TURN_BYTES: Final = 32 * 1024
+# A throttled client's socket is read this far ahead, so that we notice when it goes.
+_READ_AHEAD_BYTES: Final = 256 * 1024
 
 
 class Connection:
@@ -34,10 +36,14 @@ class Connection:
         self._opened_at = hub.clock()
         self._outbox: list[bytes] = []
         self._backlog = b""  # Read, and not yet given to `receive`.
-        self._waiting = False  # For its next turn. The socket is not read meanwhile.
+        self._waiting = False  # For its next turn.
+        self._reading = True
+        self._throttled: asyncio.TimerHandle | None = None  # While its next message waits for a throttle.
+        self._was_throttled = False  # That message has been counted as a strike.
+        self._has_left = False  # No more input will come.
         self._lost = False
-        self._delayed: deque[tuple[float, bytes]] = deque()
-        self._delayed_bytes = 0
+        self._late_input = DelayLine(hub.clock, self._arrive)
+        self._late_output = DelayLine(hub.clock, self._write)
         self._flush_due = False
         self._pump_due = False
 
@@ -72,7 +78,23 @@ class Connection:
         """Take leave in the protocol's own way."""
         self.close()
 
+    def hang_up(self) -> None:
+        """The client has shut its sending side, and all that it sent has been dealt with."""
+        self.close()
+
     # For subclasses to call.
+
+    def is_throttled(self) -> bool:
+        """Whether the application message that is next must wait. If so, `handle_next` keeps it for later."""
+        faults, now = self.hub.faults, self.hub.clock()
+        throttle = None if self._has_left else faults.throttle(self.port, "delay", now)
+        if throttle is not None:
+            if not self._was_throttled:
+                faults.count_strike(throttle)
+            wait = throttle.wait_for_room(now) + 0.001
+            self._throttled = asyncio.get_running_loop().call_later(wait, self._take_turn)
+        self._was_throttled = throttle is not None
+        return self._was_throttled
 
     def send(self, data: bytes) -> None:
         if self.closed_at is None:
@@ -104,9 +126,11 @@ class Connection:
             self.hub.complain("connection closed", self.port or f"{self.protocol} from {self.peer}", reason)
         elif self.port:
             log.info("disconnected", port=self.port)
+        if self._late_input.take_all() or self._throttled is not None:
+            self.hub.complain("input lost", self.port, "the connection was closed while a fault delayed its input")
         self._schedule_flush()
         # Not now: this may be the middle of handing out a command's events, when nothing can be submitted.
-        self.hub.sequencer.after_commit(self.release)
+        self.hub.sequencer.after_commit(self._over)
 
     def abort(self) -> None:
         """Drop the connection, and whatever has not gone out."""
@@ -122,8 +146,11 @@ class Connection:
         log.info("logged in", port=port, peer=self.peer)
 
     def tick(self, now: float) -> None:
-        if self._delayed:
-            self._write_delayed()
+        if self._late_input.size or self._late_output.size:
+            self._late_input.deliver_due()
+            self._late_output.deliver_due()
+        if self._throttled is not None:
+            self._take_turn()
         if self.closed_at is not None:
             if now - self.closed_at >= _LINGER_SECONDS:
                 self._transport.abort()
@@ -144,19 +171,22 @@ class Connection:
     def data_received(self, data: bytes) -> None:
         if self.closed_at is not None:
             return
-        self._backlog = self._backlog + data if self._backlog else data
-        if not self._waiting:
-            self._take_turn()
+        if not (self.hub.faults.armed or self._late_input.size):
+            self._arrive(data)
+            return
+        self._late_input.put(data, self.hub.faults.latency(self.port, of_input=True))
+        if self._late_input.size > self.hub.limits.unsent_bytes:
+            self.hub.complain("latency cut short", self.port, "a fault delayed too much input (limits.unsent_bytes)")
+            self._arrive(b"".join(self._late_input.take_all()))
 
     def eof_received(self) -> bool:
         # A client may shut its sending side and still read its answers.
-        self.close()
+        self._on_left()
         return True
 
     def connection_lost(self, exc: Exception | None) -> None:
         self._lost = True
-        if not self._waiting:  # Otherwise what has been read is carried out first.
-            self._forget()
+        self._on_left()
 
     def pause_writing(self) -> None:
         self.paused = True
@@ -168,26 +198,59 @@ class Connection:
 
     def _forget(self) -> None:
         self.hub.connections.pop(self, None)
+        self._late_output.take_all()
         if self.hub.tap is not None:
             self.hub.tap(self, "closed", b"")
         self.close()
 
+    def _over(self) -> None:
+        self.hub.holds.disconnected(self.port)
+        self.release()
+
+    def _arrive(self, data: bytes) -> None:
+        self._backlog = self._backlog + data if self._backlog else data
+        if not self._waiting:
+            self._take_turn()
+        elif len(self._backlog) > _READ_AHEAD_BYTES:
+            self._set_reading(False)
+
+    def _on_left(self) -> None:
+        """What it sent is carried out first, and no fault delays that any more."""
+        self._has_left = True
+        self._backlog += b"".join(self._late_input.take_all())
+        if self._throttled is not None or not self._waiting:
+            self._take_turn()
+
     def _take_turn(self) -> None:
-        was_waiting = self._waiting
+        if self._throttled is not None:
+            self._throttled.cancel()
+            self._throttled = None
         try:
-            self._waiting = not self._work() and self.closed_at is None
+            self._waiting = self.closed_at is None and not self._work() and self.closed_at is None
         except Exception as error:
             # Bad input never gets here. This is a bug or a failing disk, in the middle of a batch.
             self.hub.sequencer.fail(error)
             self._waiting = False
-        if self._waiting:
+        if self._throttled is not None:
+            self._set_reading(len(self._backlog) <= _READ_AHEAD_BYTES)
+        elif self._waiting:
             asyncio.get_running_loop().call_soon(self._take_turn)
-            if not was_waiting:
-                self._transport.pause_reading()
+            self._set_reading(False)
         elif self._lost:
             self._forget()
-        elif was_waiting and not self._transport.is_closing():
+        elif self._has_left:
+            self.hang_up()
+        elif not self._reading:
+            self._set_reading(True)
+
+    def _set_reading(self, reading: bool) -> None:
+        if reading == self._reading or self._has_left or self._transport.is_closing():
+            return
+        self._reading = reading
+        if reading:
             self._transport.resume_reading()
+        else:
+            self._transport.pause_reading()
 
     def _work(self) -> bool:
         """One turn's worth of the input. Returns whether that was all of it."""
@@ -211,28 +274,21 @@ class Connection:
     def _handle_all(self, turn: Turn) -> bool:
         while self.closed_at is None:
             if not self.handle_next():
-                return True
+                return self._throttled is None
             if turn.is_over():
                 break
         return False
 
     def _delay(self, data: bytes) -> None:
-        fault = self.hub.faults.strikes(Kind.DELAY, self.port)
-        seconds = 0 if fault is None else fault.delay_ms / 1000
-        self._delayed_bytes += len(data)
-        self._delayed.append((self.hub.clock() + seconds, data))
-        if seconds:
-            asyncio.get_running_loop().call_later(seconds + 0.001, self._write_delayed)
-        self._write_delayed()
-
-    def _write_delayed(self) -> None:
-        while self._delayed and (self._delayed[0][0] <= self.hub.clock() or self.closed_at is not None):
-            data = self._delayed.popleft()[1]
-            self._delayed_bytes -= len(data)
-            if not self._transport.is_closing():
-                self._write(data)
+        faults = self.hub.faults
+        fault = faults.strikes(Kind.DELAY, self.port)
+        self._late_output.put(data, faults.latency(self.port) + (0 if fault is None else fault.delay_ms or 0) / 1000)
+        if self._late_output.size > self.hub.limits.unsent_bytes:
+            self.close(f"a fault holds back over {self.hub.limits.unsent_bytes} bytes (limits.unsent_bytes)")
 
     def _write(self, data: bytes) -> None:
+        if self._transport.is_closing():
+            return
         if self.hub.tap is not None:
             self.hub.tap(self, "out", data)
         self._transport.write(data)
@@ -248,14 +304,12 @@ class Connection:
         transport = self._transport
         if transport.is_closing():
             return
-        if self._delayed or (outbox and self.hub.faults.armed):
+        if outbox and (self.hub.faults.armed or self._late_output.size):
             self._delay(b"".join(outbox))
-            if self._delayed_bytes > self.hub.limits.unsent_bytes:
-                self.close(f"a fault holds back over {self.hub.limits.unsent_bytes} bytes (limits.unsent_bytes)")
-                self._write_delayed()
         elif outbox:
             self._write(b"".join(outbox))
         if self.closed_at is not None:
+            self._late_output.deliver_all()
             transport.close()
         elif self.paused:
             if transport.get_write_buffer_size() > self.hub.limits.unsent_bytes:

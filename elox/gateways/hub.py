@@ -7,10 +7,12 @@ from typing import Final, Protocol
 
 import structlog
 
-from elox.engine.model.commands import EnterOrder, RefuseOrder
-from elox.engine.model.events import Accepted
-from elox.engine.model.reasons import Refusal, RejectReason
-from elox.gateways.faults import Faults, Kind
+from elox.engine import queries
+from elox.engine.model.commands import CancelOrder, EnterOrder, ModifyOrder, RefuseChange, RefuseOrder, ReplaceOrder
+from elox.engine.model.events import Accepted, AnyEvent
+from elox.engine.model.units import unsigned
+from elox.gateways.faults import Fault, Faults, Kind, Request
+from elox.gateways.holds import HoldError, Holds
 from elox.gateways.limits import Limits
 from elox.gateways.sequencing import Sequencing
 
@@ -53,24 +55,60 @@ class Hub:
         self.last_complaint: dict[str, str] = {}  # By port.
         self._second = 0
         self._logged = 0
+        self.holds = Holds(sequencer, clock, limits.held_messages, self.complain)
 
     def tick(self) -> None:
         now = self.clock()
         for connection in list(self.connections):
             connection.tick(now)
+        self.holds.tick()
 
     def enter(self, order: EnterOrder) -> None:
-        """Submit a client's order, unless a fault has other plans."""
+        """Submit a client's order, unless a fault has other plans. Raises HoldError."""
         if not self.faults.armed:
             self.sequencer.submit(order)
-        elif self.faults.strikes(Kind.REFUSE_ORDER, order.port):
-            refusal = Refusal(RejectReason.OTHER, "", "refused by the fault refuse_order")
-            self.sequencer.submit(RefuseOrder(order.port, order.token, order.symbol, refusal, order.memo))
+            return
+        request = Request("order", order.token, "", order.symbol, order.side, order.shares, order.limit)
+        if (fault := self._refuser(Kind.REFUSE_ORDER, order.port, request)) is not None:
+            self.sequencer.submit(RefuseOrder(order.port, order.token, order.symbol, fault.refusal, order.memo))
         elif Accepted in map(type, self.sequencer.submit(order)) and self.faults.strikes(
-            Kind.DROP_AFTER_ACCEPT, order.port
+            Kind.DROP_AFTER_ACCEPT, order.port, request
         ):
             for connection in [each for each in self.connections if each.port == order.port]:
                 connection.drop()
+
+    def change(self, command: CancelOrder | ReplaceOrder | ModifyOrder) -> list[AnyEvent]:
+        """Likewise a cancel, replace or modify. One that is refused leaves its order as it was."""
+        if not self.faults.armed:
+            return self.sequencer.submit(command)
+        order = queries.live_order(self.sequencer.engine.market, command.port, command.token)
+        if order is None:
+            return self.sequencer.submit(command)
+        token, symbol, limit = command.token, order.symbol.name, unsigned(order.limit)
+        if isinstance(command, CancelOrder):
+            request = Request("cancel", command.request, token, symbol, order.side, order.open + order.spent, limit)
+        elif isinstance(command, ReplaceOrder):
+            request = Request("replace", command.new_token, token, symbol, order.side, command.shares, command.limit)
+        else:
+            request = Request("replace", "", token, symbol, order.side, command.shares, limit)
+        fault = self._refuser(Kind.REFUSE_CHANGE, command.port, request)
+        if fault is None:
+            return self.sequencer.submit(command)
+        is_replace = isinstance(command, ReplaceOrder)
+        return self.sequencer.submit(RefuseChange(command.port, token, request.name, fault.refusal, is_replace))
+
+    def _refuser(self, kind: Kind, port: str, request: Request) -> Fault | None:
+        """A request meets a throttle first, then a hold, and a refusal once it is released."""
+        faults, released = self.faults, self.holds.releasing
+        if released is None:
+            if (throttle := faults.throttle(port, "refuse", self.clock(), request)) is not None:
+                faults.count_strike(throttle)
+                return throttle.fault
+            if (hold := faults.strikes(Kind.HOLD_REQUEST, port, request)) is not None:
+                raise HoldError(request, hold)
+        elif not released.struck:
+            faults.strikes(Kind.HOLD_REQUEST, port, request)  # Its wait behind another counts as its hold.
+        return faults.strikes(kind, port, request)
 
     def note(self, who: str, text: str) -> None:
         """A line for the transcript."""

@@ -24,3 +24,12 @@ class FixOrder(Struct, array_like=True, gc=False):
     filled: int = 0
     notional: int = 0
     replaced_by: str = ""
+
+
+class HeldRequest(Struct, array_like=True, gc=False):
+    message: bytes
+    kind: str = ""  # order, cancel or replace, where that is known.
+    name: str = ""
+    order: str = ""  # The token of the order that it changes.
+    due: float | None = 0.0  # By the real clock. None: only a call releases it.
+    struck: bool = False  # Otherwise it only waits behind one that was.

@@ -3,7 +3,9 @@
 from typing import Protocol
 
 from elox.gateways.connection import Connection
+from elox.gateways.holds import HoldError
 from elox.gateways.hub import Hub
+from elox.gateways.saved import HeldRequest
 from elox.gateways.stream import Stream
 from elox.protocols import soup
 from elox.protocols.layout import ProtocolError
@@ -67,6 +69,8 @@ class SoupConnection(Connection):
         self._heard = True
         try:
             if packet[0] == soup.UNSEQUENCED_DATA and self._account is not None:
+                if self.hub.faults.armed or self.hub.holds.queues:
+                    return self._handle_with_faults(self._account, packet)
                 self.messages_in += 1
                 self._account.receive(packet)
             else:
@@ -121,8 +125,22 @@ class SoupConnection(Connection):
             self.send(last)
         self.close(reason)
 
-    def eof_received(self) -> bool:
+    def hang_up(self) -> None:
         self._finish("")
+
+    def _handle_with_faults(self, account: Account, packet: bytes) -> bool:
+        if self.is_throttled():
+            self._packets.append(packet)
+            return False
+        self.messages_in += 1
+        holds = self.hub.holds
+        if self.port in holds.queues:  # An OUCH port works strictly in order.
+            holds.keep(self.port, HeldRequest(packet))
+            return True
+        try:
+            account.receive(packet)
+        except HoldError as hold:
+            holds.hold(self.port, packet, hold)
         return True
 
     def _session_packet(self, packet: bytes) -> None:

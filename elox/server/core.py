@@ -86,6 +86,7 @@ class Core:
             self.sequencer.submit(Configure(self.config.venue))
         self.sequencer.quotes = QuotePlayer(self._quotes, after=resumed_at)
         self._catch_up()
+        self.hub.holds.recover()
         # The stop was a disconnect too.
         for port in market.ports.values():
             if port.spec.cancel_on_disconnect and port.orders:

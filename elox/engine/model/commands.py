@@ -139,6 +139,16 @@ class Resume(Command, tag="Resume"):
     cross: bool = True  # After a quoting period. Otherwise trading resumes at once.
 
 
+class CancelByExchange(Command, tag="CancelByExchange"):
+    """A cancel that the order's owner did not ask for. No cross's cut-off holds it back."""
+
+    port: str
+    token: str
+    reason: CancelReason
+    text: str = ""
+    shares: int = 0  # The size to reduce it to, fills included.
+
+
 class Fill(Struct, array_like=True, gc=False):
     match: int
     port: str
@@ -180,5 +190,6 @@ AnyCommand = (
     | Halt
     | Resume
     | BreakTrade
+    | CancelByExchange
     | PassTime
 )

@@ -38,6 +38,7 @@ class RejectReason(StrEnum):
     CUT_OFF = auto()  # A change to a cross order after its cut-off.
     ALREADY_ASKED = auto()  # And again.
     UNSUPPORTED = auto()
+    THROTTLED = auto()
     OTHER = auto()
 
 
@@ -47,6 +48,7 @@ class Refusal(Struct, frozen=True, omit_defaults=True, gc=False):
     reason: RejectReason
     rule: str  # The Nasdaq rule, such as "4757(c)"; blank when the fault is in the message itself.
     text: str  # What came and what was expected, with the figures.
+    on_demand: bool = False  # A test asked for it, so it is answered even where the protocol would say nothing.
 
 
 class CancelReason(StrEnum):

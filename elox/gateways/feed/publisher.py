@@ -9,7 +9,8 @@ from itertools import takewhile
 
 import structlog
 
-from elox.engine.model.events import SystemEventCode
+from elox.engine.model.events import Started, SystemEventCode
+from elox.gateways.delays import DelayLine
 from elox.gateways.faults import Kind
 from elox.gateways.feed.encoder import ItchEncoder
 from elox.gateways.hub import Hub
@@ -40,6 +41,7 @@ class MoldPublisher:
         self._held_back: dict[int, bytes] = {}  # By line: a packet that a fault has put after the next.
         self._ended: dict[str, Stream] = {}  # Sessions whose end is yet to be sent, oldest first.
         self._failing: set[tuple[str, int]] = set()
+        self._late = [DelayLine(hub.clock, partial(self._transmit, line)) for line in range(len(destinations))]
         self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         self._socket.setblocking(False)
         try:
@@ -49,10 +51,13 @@ class MoldPublisher:
         except OSError as error:
             self._socket.close()
             raise OSError(error.errno, f"{error.strerror}: {_NO_MULTICAST}") from None
+        hub.sequencer.subscribe(Started, lambda _: self._hurry())
         encoder.on_new_session.append(self._follow)
         self._follow()
 
     def tick(self) -> None:
+        for late in self._late:
+            late.deliver_due()
         now = self._hub.clock()
         if self._sent:
             self._last_sent, self._sent = now, False
@@ -64,6 +69,7 @@ class MoldPublisher:
             self._beat(mold.header(self._session, self._stream.recorded + 1, count))
 
     def close(self) -> None:
+        self._hurry()
         self._socket.close()
 
     def end_session(self) -> None:
@@ -103,7 +109,8 @@ class MoldPublisher:
             if line not in self._held_back and strikes(Kind.REORDER_PACKET, line):
                 self._held_back[line] = packet
                 continue
-            for _ in range(2 if strikes(Kind.REPEAT_PACKET, line) else 1):
+            self._send_on(line, packet, self._hub.faults.latency(line))
+            if strikes(Kind.REPEAT_PACKET, line):
                 self._send_on(line, packet)
             if line in self._held_back:
                 self._send_on(line, self._held_back.pop(line))
@@ -119,7 +126,18 @@ class MoldPublisher:
         for line in range(len(self.destinations)):
             self._send_on(line, packet)
 
-    def _send_on(self, line: int, packet: bytes) -> None:
+    def _send_on(self, line: int, packet: bytes, latency: float = 0.0) -> None:
+        late = self._late[line]
+        late.put(packet, latency)
+        if late.size and late.size > self._hub.limits.unsent_bytes:
+            self._hub.complain("latency cut short", f"line {line}", "a fault delayed too much (limits.unsent_bytes)")
+            late.deliver_all()
+
+    def _hurry(self) -> None:
+        for late in self._late:
+            late.deliver_all()
+
+    def _transmit(self, line: int, packet: bytes) -> None:
         destination = self.destinations[line]
         try:
             self._socket.sendto(packet, destination)

@@ -15,7 +15,7 @@ from elox.gateways.fix.reporter import Reporter
 from elox.gateways.fix.requests import Requests
 from elox.gateways.hub import Hub
 from elox.gateways.logins import Logins
-from elox.protocols.fix.dictionary import FIX50SP2, FIXT, VERSIONS, spoken
+from elox.protocols.fix.dictionary import FIX50SP2, FIXT, SESSION_TYPES, VERSIONS, spoken
 from elox.protocols.fix.framing import FixMessage, Framer, Garbled, frame, join
 from elox.protocols.fix.resend import as_duplicate
 from elox.protocols.fix.session import RESET_TEXT, check_logon
@@ -90,6 +90,7 @@ class FixConnection(Connection):
         self._gateway = gateway
         self._framer = Framer(gateway.hub.limits.frame_bytes)
         self._messages: Iterator[FixMessage | Garbled] = iter(())
+        self._kept_back: FixMessage | None = None  # By a throttle.
         self._port: FixPort | None = None
 
     def receive(self, data: bytes) -> None:
@@ -99,9 +100,10 @@ class FixConnection(Connection):
         port = self._port
         if port is not None and port.session.release_next():
             return True
-        message = next(self._messages, None)
+        message = self._kept_back or next(self._messages, None)
         if message is None:
             return False
+        self._kept_back = None
         if isinstance(message, Garbled):
             if port is None or message.fatal:
                 self.close(f"garbled message: {message.cause}")
@@ -111,6 +113,9 @@ class FixConnection(Connection):
             self._logon(message)
         elif port.reports.inet and len(message.fields.get(58, "")) > 128:
             self.close(f"tag 58 has {len(message.fields[58])} bytes; expected 128 at most")
+        elif self.hub.faults.armed and message.msg_type not in SESSION_TYPES and self.is_throttled():
+            self._kept_back = message
+            return False
         else:
             self.messages_in += 1
             port.session.receive(message)
