@@ -13,6 +13,7 @@ BODIES = {
     "replace_order": {"shares": 500, "price": "11.00"},
     "set_away": {"bid": "10.90", "ask": None},
     "move_clock": {"advance_ms": 1.5},
+    "wait": {"event": "accepted", "port": "CTRL", "timeout_ms": 0},
     "arm_fault": {"kind": "delay", "port": "fix:X"},
 }
 
@@ -72,6 +73,7 @@ async def test_every_call_answers_as_described(venue, described):
     for method, path, each in operations(described):
         await busy_market(venue)
         values = VALUES | ({"symbol": "NOEL"} if each["operationId"] == "resume" else {})
+        values |= {"port": "control:CTRL"} if each["operationId"] in ("exchange_cancel", "release") else {}
         url = re.sub(r"\{(\w+)\}", lambda name, values=values: str(values.get(name[1], "x")), path)
         query = {p["name"]: values[p["name"]] for p in each["parameters"] if p["required"] and p["in"] == "query"}
         body = BODIES.get(each["operationId"], {}) if "requestBody" in each else None

@@ -17,6 +17,7 @@ from elox.gateways.logins import Logins
 from elox.gateways.refusals import UntranslatableError
 from elox.gateways.soup import LoginRefusedError, SoupConnection
 from elox.protocols import soup
+from elox.protocols.layout import ProtocolError
 
 SIDES: Final = {"B": Side.BUY, "S": Side.SELL, "T": Side.SHORT, "E": Side.SHORT_EXEMPT}
 CAPACITIES: Final = {"A": Capacity.AGENCY, "P": Capacity.PRINCIPAL, "R": Capacity.RISKLESS, "O": Capacity.OTHER}
@@ -32,6 +33,11 @@ def check_market_price(instructions: Instructions) -> None:
     midpoint = instructions.order_type in (OrderType.MIDPOINT_ELO, OrderType.MIDPOINT_PEG_POST_ONLY)
     if not (midpoint or instructions.cross or instructions.peg):
         raise UntranslatableError(RejectReason.PRICE, "the market price came; expected a limit outside a cross")
+
+
+def is_answered(refusal: Refusal) -> bool:
+    """OUCH passes over most refused cancels and replaces in silence."""
+    return refusal.reason is RejectReason.CUT_OFF or refusal.on_demand
 
 
 class OuchAccount:
@@ -100,6 +106,7 @@ class OuchGateway:
         self._hub = hub
         self._logins = logins
         self._new_account = new
+        hub.holds.gateways[protocol] = self._carry_out_held
         hub.sequencer.subscribe(Started, self._on_started)
         hub.sequencer.subscribe(SessionStarted, self._on_session)
         hub.sequencer.subscribe(PortOpened, self._on_port)
@@ -122,6 +129,16 @@ class OuchGateway:
         account = self.accounts[spec.name] = self._new_account(self._hub, spec)
         self._hub.sequencer.attach(spec.name, account.report)
         return account
+
+    def _carry_out_held(self, port: str, packet: bytes) -> None:
+        account = self.accounts[port]
+        try:
+            account.receive(packet)
+        except ProtocolError as error:
+            if account.connection is None:
+                account.ignored(str(error))
+            else:
+                account.connection.close(str(error))
 
     def _on_started(self, event: Started) -> None:
         for account in self.accounts.values():

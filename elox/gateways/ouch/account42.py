@@ -12,7 +12,7 @@ from elox.gateways import letters
 from elox.gateways.hub import Hub
 from elox.gateways.names import UsedNames
 from elox.gateways.ouch import terms42
-from elox.gateways.ouch.account import SIDES, OuchAccount, check_market_price
+from elox.gateways.ouch.account import SIDES, OuchAccount, check_market_price, is_answered
 from elox.gateways.refusals import UntranslatableError, look_up
 from elox.protocols import ouch42
 from elox.protocols.fields import is_printable, number_at, padded, text_at
@@ -44,7 +44,7 @@ class Ouch42Account(OuchAccount):
         if size in (49, 48) and packet[1] == 0x4F:  # O. The customer type is optional.
             self._enter(packet)
         elif size == 19 and packet[1] == 0x58:  # X
-            self.sequencer.submit(CancelOrder(self.name, text_at(packet, 2, 14), number_at(packet, 16)))
+            self.hub.change(CancelOrder(self.name, text_at(packet, 2, 14), number_at(packet, 16)))
         else:
             self._receive_other(ouch42.INBOUND.decode(packet[1:]))
 
@@ -75,9 +75,7 @@ class Ouch42Account(OuchAccount):
             self._replace(message)
         elif isinstance(message, ouch42.ModifyOrder):
             if message.side in SIDES:
-                self.sequencer.submit(
-                    commands.ModifyOrder(self.name, message.token, SIDES[message.side], message.shares)
-                )
+                self.hub.change(commands.ModifyOrder(self.name, message.token, SIDES[message.side], message.shares))
             else:
                 self.ignored(f"Modify Order has side {message.side!a}; expected one of B S T E")
         elif isinstance(message, ouch42.TradeNow):
@@ -98,7 +96,7 @@ class Ouch42Account(OuchAccount):
         except UntranslatableError as error:
             self.refuse_replace(order, new, error.refusal)
         else:
-            self.sequencer.submit(commands.ReplaceOrder(self.name, old, new, message.shares, limit, terms))
+            self.hub.change(commands.ReplaceOrder(self.name, old, new, message.shares, limit, terms))
 
     def report(self, event: events.Report) -> None:
         time = self.since_midnight.of(event.time)
@@ -171,11 +169,11 @@ class Ouch42Account(OuchAccount):
             return ouch42.PriorityUpdate(time, token, event.price or 0, letters.display(event), event.order_ref)
         if isinstance(event, events.CancelPending):
             return ouch42.CancelPending(time, token)
-        if isinstance(event, events.ChangeRefused) and event.refusal.reason is RejectReason.CUT_OFF:
+        if isinstance(event, events.ChangeRefused) and is_answered(event.refusal):
             if not event.is_replace:
                 return ouch42.CancelReject(time, token)
             self.used.add(event.request)
-            return ouch42.Rejected(time, event.request, terms42.REJECT_LETTERS[RejectReason.CUT_OFF])
+            return ouch42.Rejected(time, event.request, terms42.REJECT_LETTERS.get(event.refusal.reason, "O"))
         if isinstance(event, events.TradeBroken):
             return ouch42.BrokenTrade(time, token, event.match, letters.BREAK[event.reason])
         if isinstance(event, events.TradeNowTaken):

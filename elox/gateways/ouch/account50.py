@@ -16,7 +16,7 @@ from elox.engine.model.terms import Instructions, Side, TimeInForce
 from elox.gateways import letters
 from elox.gateways.hub import Hub
 from elox.gateways.ouch import terms50
-from elox.gateways.ouch.account import CAPACITIES, SIDES, OuchAccount, check_market_price
+from elox.gateways.ouch.account import CAPACITIES, SIDES, OuchAccount, check_market_price, is_answered
 from elox.gateways.refusals import UntranslatableError, look_up
 from elox.protocols import ouch50
 from elox.protocols.formats import binaryfile
@@ -56,9 +56,9 @@ class Ouch50Account(OuchAccount):
     def receive(self, packet: bytes) -> None:
         match ouch50.INBOUND.decode(packet[1:]):
             case ouch50.CancelOrder(ref, qty):
-                self.sequencer.submit(commands.CancelOrder(self.name, str(ref), qty))
+                self.hub.change(commands.CancelOrder(self.name, str(ref), qty))
             case ouch50.ModifyOrder(ref, side, qty) if side in SIDES:
-                self.sequencer.submit(commands.ModifyOrder(self.name, str(ref), SIDES[side], qty))
+                self.hub.change(commands.ModifyOrder(self.name, str(ref), SIDES[side], qty))
             case ouch50.ModifyOrder(_, side):
                 self.ignored(f"Modify Order has side {side!a}; expected one of B S T E")
             case ouch50.AccountQuery():
@@ -155,9 +155,7 @@ class Ouch50Account(OuchAccount):
         except UntranslatableError as error:
             self.refuse_replace(order, new, error.refusal)
         else:
-            self.sequencer.submit(
-                commands.ReplaceOrder(self.name, old, new, message.qty, limit, instructions, memo=memo)
-            )
+            self.hub.change(commands.ReplaceOrder(self.name, old, new, message.qty, limit, instructions, memo=memo))
 
     def _now(self) -> int:
         self.sequencer.submit(commands.PassTime())
@@ -209,9 +207,9 @@ class Ouch50Account(OuchAccount):
                 self._answer(ouch50.Restated(time, ref, "R", shown))
             case events.CancelPending():
                 self._answer(ouch50.CancelPending(time, ref))
-            case events.ChangeRefused() if event.refusal.reason is RejectReason.CUT_OFF:
+            case events.ChangeRefused() if is_answered(event.refusal):
                 if event.is_replace:
-                    code = terms50.REJECT_CODES[RejectReason.CUT_OFF]
+                    code = terms50.REJECT_CODES.get(event.refusal.reason, terms50.OTHER)
                     self._answer(ouch50.Rejected(time, int(event.request), code, self._replacing), int(event.request))
                 else:
                     self._answer(ouch50.CancelReject(time, ref))

@@ -50,6 +50,8 @@ REJECT_CODES: Final = {
     RejectReason.MIDPOINT_POST_ONLY_PRICE: 27,
     RejectReason.PRICE: 29,
     RejectReason.TOO_LARGE: 30,
+    RejectReason.LOCATE: 39,
+    RejectReason.THROTTLED: 41,
 }
 OTHER: Final = 15
 
