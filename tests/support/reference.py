@@ -109,6 +109,9 @@ class Reference:
                 shown[piece.shown] = shown.get(piece.shown, 0) + piece.shares
         return boldest(way, self.away[way], *[price for price, shares in shown.items() if shares >= LOT])
 
+    def best_shown(self, way):
+        return boldest(way, *[piece.shown for piece in self.book if piece.order.way == way])
+
     def look(self):
         """Called before each decision that depends on the NBBO."""
         bid, ask = self.best = self.national(1), self.national(-1)
@@ -145,7 +148,7 @@ class Reference:
     def place(self, order):
         way = order.way
         ranked, shown = self.clear_of_away(order)
-        obstacle = boldest(-way, *[piece.shown for piece in self.book if piece.order.way != way])
+        obstacle = self.best_shown(-way)
         if shown and obstacle and not beyond(way, obstacle, ranked):
             ranked = shown = meekest(way, shown, round_back(way, obstacle - way))
         return ranked, shown
@@ -166,6 +169,7 @@ class Reference:
         if order.elo and order.port not in ATTESTED:
             return "elo_not_eligible"
         if order.peg in ("primary", "market"):
+            contra = contra or self.best_shown(-way)
             order.collar = contra and contra + way * max(2_500, contra // 20)
         elif contra and order.limit and way * (order.limit - contra) > max(5_000, contra / 10):
             return "limit_order_protection"
@@ -348,9 +352,13 @@ class Reference:
         self.shrink(order, shares)
         self.report("executed", order, shares, price, liquidity, match, order.open)
 
-    def refresh(self, order):
+    def drained(self, order):
         reserve = [piece for piece in self.pieces(order) if order.displayed and not piece.shown]
-        if reserve and order.open - reserve[0].shares < LOT and self.count_update(order):
+        return [piece for piece in reserve if order.open - piece.shares < LOT]
+
+    def refresh(self, order):
+        reserve, away = self.drained(order), self.away[-order.way]
+        if reserve and (away is None or beyond(order.way, away, order.shown)) and self.count_update(order):
             ref, shares = next(self.refs), min(order.terms.display_size // LOT * LOT, reserve[0].shares)
             self.report("refreshed", order, ref, shares, order.shown)
             self.cut(reserve[0], shares)
@@ -367,7 +375,7 @@ class Reference:
                 return "midpoint_moved" if midpoint is None or beyond(way, order.price, midpoint) else None
             return "regulatory" if not order.displayed and beyond(way, order.ranked, self.away[-way]) else None
         price = self.price(order)
-        if price != order.price:
+        if price != order.price or self.drained(order):
             return "no_peg_reference" if price is None else "moves"
         ranked, shown = self.clear_of_away(order)
         if not order.displayed:
@@ -444,20 +452,25 @@ class Reference:
         eligible.sort(key=lambda order: order.hold_ends)
         traded = False
         for order in eligible:
-            partners = self.partners(order, [other for other in eligible if other.way != order.way and other.open])
-            for other, shares in partners:
-                traded, match = True, next(self.matches)
-                self.feed.append(["execute", None, shares, midpoint, match])
-                for party in sorted([order, other], key=eligible.index):
-                    self.fill(party, shares, midpoint, "midpoint_elo", match)
-            for party in [*(other for other, _ in partners), order]:
-                if 0 < party.open < LOT:
-                    self.cancel(party, "odd_lot")
+            while found := dict(self.partners(order, eligible)):
+                ahead = eligible[: eligible.index(list(found)[-1])]
+                passed = [other for other in ahead if other.way != order.way and other not in found]
+                several = [other for other in passed if other.minimum and other.terms.minimum_by == "several"]
+                taker = next((other for other in several if self.partners(other, eligible)), order)
+                partners = self.partners(taker, eligible)
+                for other, shares in partners:
+                    traded, match = True, next(self.matches)
+                    self.feed.append(["execute", None, shares, midpoint, match])
+                    for party in sorted([taker, other], key=eligible.index):
+                        self.fill(party, shares, midpoint, "midpoint_elo", match)
+                for party in [*(other for other, _ in partners), taker]:
+                    if 0 < party.open < LOT:
+                        self.cancel(party, "odd_lot")
         return traded
 
-    def partners(self, order, others):
+    def partners(self, order, eligible):
         left, needed, found = order.open, min(order.minimum, order.open), []
-        for other in others:
+        for other in [other for other in eligible if other.way != order.way and other.open]:
             if not left or (left < LOT and order.open - left >= needed):
                 break
             shares = min(left, other.open)

@@ -15,6 +15,7 @@ class Profile:
         self.port = port
         self.has_limit = has_limit
         self.refusal: Refusal | None = None
+        self._spent: Profile | None = None
         self.managed: bool = port.managed
         self.recorded: bool = port.protocol == recording.PROTOCOL  # No rule moves it, or makes it take.
         self.melo = kind is OrderType.MIDPOINT_ELO
@@ -68,3 +69,9 @@ class Profile:
             and not (self.pegged or self.cross or attributable or given.min_quantity or self.sweep or self.routes)
             and not (self.reserve or self.discretion or self.trade_now)
         )
+
+    def without_sweep(self) -> "Profile":
+        """ISO-1: what the order is once its moment has passed."""
+        if self.sweep and self._spent is None:
+            self._spent = Profile(replace(self.given, sweep=None), self.port, self.has_limit)
+        return self._spent or self

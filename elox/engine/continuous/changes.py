@@ -2,6 +2,8 @@
 
 from typing import Final
 
+from msgspec import structs
+
 from elox.engine.book import resting
 from elox.engine.book.market import Market
 from elox.engine.book.order import Order, by_time
@@ -9,7 +11,7 @@ from elox.engine.continuous import entry, matching, pricing, repricing
 from elox.engine.model.commands import CancelOrder, MassCancel, ModifyOrder, RefuseChange, ReplaceOrder, TradeNow
 from elox.engine.model.events import ChangeRefused, MassCancelTaken, Modified, Replaced, TradeNowTaken
 from elox.engine.model.reasons import CancelReason, LifeEnd, Refusal, RejectReason
-from elox.engine.model.terms import Side
+from elox.engine.model.terms import Instructions, Side, TimeInForce
 from elox.engine.model.units import FAR, unsigned
 from elox.engine.rules import cross_orders, midpoint_elo, pegging, short_sale, size_and_tick, update_limit
 
@@ -64,10 +66,9 @@ def replace(market: Market, command: ReplaceOrder) -> None:
             refuse(market, RefuseChange(command.port, old.token, command.new_token, late, True))
         return
     shares = max(0, command.shares - old.spent)
-    profile = entry.profile_of(old.port, command.instructions, command.limit is not None)
+    profile = entry.profile_of(old.port, _still_asked(old, command.instructions), command.limit is not None)
     new = Order(old.port, command.new_token, old.symbol, old.side, shares, command.limit, profile)
-    reduces = new.limit == old.limit and profile.given == old.profile.given and shares <= old.open
-    keeps_priority = reduces and command.reduction_keeps_priority
+    keeps_priority = only_reduces(old, command)
     new.spent = old.spent
     refusal = entry.check_token(old.port, new.token) or (
         size_and_tick.check_size(market, command.shares) if keeps_priority else entry.check(market, new, command.shares)
@@ -93,12 +94,27 @@ def replace(market: Market, command: ReplaceOrder) -> None:
     repricing.settle(market, old.symbol)
 
 
+def only_reduces(order: Order, command: ReplaceOrder) -> bool:
+    """MOD-1. A sweep is a term of one message and not of the order, so leaving it out changes nothing."""
+    if not command.reduction_keeps_priority or command.shares > order.open + order.spent:
+        return False
+    had, asked = order.profile.given, _still_asked(order, command.instructions)
+    same = asked == had or (asked.sweep is None and asked == structs.replace(had, sweep=None))
+    return same and command.limit == unsigned(order.limit)
+
+
+def _still_asked(order: Order, asked: Instructions) -> Instructions:
+    """An order that has outlasted its cross is an ordinary one, whatever a replace repeats."""
+    outlasted = asked.cross is not None and order.profile.cross is None and asked.tif is not TimeInForce.IOC
+    return structs.replace(asked, cross=None) if outlasted else asked
+
+
 def modify(market: Market, command: ModifyOrder) -> None:
     old = _find(market, command.port, command.token, "", False)
     if old is None:
         return
     shares = max(0, command.shares - old.spent)
-    new = Order(old.port, old.token, old.symbol, command.side, shares, unsigned(old.limit), old.profile)
+    new = Order(old.port, old.token, old.symbol, command.side, shares, unsigned(old.limit), old.profile.without_sweep())
     new.spent = old.spent
     refusal = None
     if new.book is not old.book:
@@ -110,6 +126,7 @@ def modify(market: Market, command: ModifyOrder) -> None:
             return
     elif shares > old.open:
         refusal = entry.check(market, new, command.shares)
+        new.expires = old.expires  # The message gives no new time to live.
     if refusal is not None:
         cancels = refusal.reason is RejectReason.LIMIT_ORDER_PROTECTION
         refuse(market, RefuseChange(command.port, old.token, "", refusal, False, cancels))

@@ -12,6 +12,7 @@ from elox.engine.rules import (
     non_displayed,
     pegging,
     price_to_comply,
+    reserve,
     routing,
     short_sale,
     trade_now,
@@ -34,6 +35,8 @@ def review(market: Market, order: Order) -> RepriceReason | CancelReason | None:
         forward = price > order.price
         restriction = RepriceReason.SHORT_SALE if short_sale.is_restricted(order) else RepriceReason.PRICE_BAND
         reason = RepriceReason.PEG if profile.pegged else restriction
+    elif profile.reserve and reserve.is_drained(order):  # Its next slice may not be shown where it is.
+        reason = RepriceReason.SHORT_SALE if short_sale.is_restricted(order) else RepriceReason.AWAY_QUOTE
     elif routing.routes_again(order):
         reason = RepriceReason.ROUTED
     elif not profile.displayed:

@@ -16,6 +16,7 @@ from elox.engine.model.reasons import CommandError, LifeEnd
 from elox.engine.model.terms import Cross
 from elox.engine.model.units import FAR, SECOND, margin, on_tick
 from elox.engine.rules import price_bands
+from elox.engine.rules.collar import cancel_each
 
 _COLLAR_STEP: Final = 50_000
 _MOST_PAUSE_EXTENSIONS: Final = 20  # Or one market order that cannot be filled would keep a pause going for ever.
@@ -55,8 +56,9 @@ def on_halt_due(market: Market, symbol: Symbol) -> None:
     if stopped is None or market.now not in (stopped.cross_at, stopped.imbalance_at):
         return
     if market.now == stopped.cross_at:
-        outcome = guards.outcome(market, symbol, Cross.HALT)
+        outcome, collared = guards.clearing(market, symbol, Cross.HALT)
         if not _extends(market, symbol, stopped, outcome):
+            cancel_each(market, collared)
             reopen(market, symbol, outcome)
             return
     if market.now == stopped.imbalance_at:
@@ -85,7 +87,7 @@ def reopen(market: Market, symbol: Symbol, outcome: Outcome | None) -> None:
     for order in orders:
         order.late = False
     for order in meeting:
-        resting.lift(market, order, LifeEnd.REPRICED)
+        resting.lift(market, order, LifeEnd.WITHDRAWN)
     symbol.unreviewed += orders
     repricing.settle(market, symbol)
     running.release(market, symbol, running.due(market, symbol) + meeting)

@@ -14,7 +14,7 @@ from elox.engine.model.events import Listed, SessionStarted, ShortSaleState, Sys
 from elox.engine.model.reasons import CancelReason, LifeEnd
 from elox.engine.model.terms import Cross, TimeInForce
 from elox.engine.model.units import FAR, MINUTE
-from elox.engine.rules import price_bands, short_sale, time_in_force
+from elox.engine.rules import collar, price_bands, short_sale, time_in_force
 
 
 def begin(market: Market) -> None:
@@ -175,7 +175,9 @@ def _close(market: Market) -> None:
     """Every symbol crosses before the phase changes, since the Closing Cross is part of Market Hours."""
     for symbol in market.symbols.values():
         if _has_closing_cross(symbol) and symbol.recording is None:
-            running.execute(market, symbol, Cross.CLOSING, guards.outcome(market, symbol, Cross.CLOSING))
+            outcome, collared = guards.clearing(market, symbol, Cross.CLOSING)
+            collar.cancel_each(market, collared)
+            running.execute(market, symbol, Cross.CLOSING, outcome)
     _end_market_hours(market)
 
 
@@ -203,6 +205,7 @@ def _end_market_hours(market: Market) -> None:
             symbol.official_close = symbol.last_sale
         if symbol.state is TradingState.PAUSED and symbol.recording is None:
             halts.reopen(market, symbol, None)
+        running.release(market, symbol, running.due(market, symbol))  # CRS-4
         repricing.settle(market, symbol)
 
 

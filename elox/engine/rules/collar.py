@@ -9,10 +9,18 @@ from elox.engine.model.units import FAR, margin
 
 
 def fix(market: Market, order: Order) -> None:
-    """From the NBBO at the order's arrival."""
-    reference = -order.book.contra.national()
-    if order.profile.collared and reference != FAR:
+    """From the NBBO at the order's arrival or, if that has no such side, the best odd lot that is shown."""
+    if not order.profile.collared:
+        return
+    contra = order.book.contra
+    reference = -(contra.best_shown() if contra.national() == -FAR else contra.national())
+    if reference != FAR:
         order.collar = reference + margin(reference, market.rules.collar_percent, market.rules.collar_minimum)
+
+
+def cancel_each(market: Market, prices: dict[Order, int]) -> None:
+    for order, price in prices.items():
+        cancel(market, order, price)
 
 
 def cancel(market: Market, order: Order, price: int) -> None:

@@ -22,13 +22,14 @@ def match(market: Market, symbol: Symbol) -> bool:
     for order in merge(buys.copy(), sells.copy(), key=by_hold):
         if not (buys and sells):
             break
-        plan = _plan(market, order, midpoint)
-        for other, shares in plan:
-            _trade(market, order, other, shares, midpoint)
-        for party in [other for other, _ in plan] + [order] * bool(plan):
+        while plan := _plan(market, order, midpoint):
             acted = True
-            if 0 < party.open < party.book.round_lot and not market.rules.melo_odd_lots:
-                resting.cancel_rest(market, party, CancelReason.ODD_LOT)
+            taker, plan = _first_in_rank(market, order, plan, midpoint)
+            for other, shares in plan:
+                _trade(market, taker, other, shares, midpoint)
+            for party in [*[other for other, _ in plan], taker]:
+                if 0 < party.open < party.book.round_lot and not market.rules.melo_odd_lots:
+                    resting.cancel_rest(market, party, CancelReason.ODD_LOT)
     # A restricted short sale may be waiting for the market to unlock.
     symbol.melos_changed = acted or symbol.short_sale_state != short_sale.OFF
     return acted
@@ -68,6 +69,20 @@ def _plan(market: Market, order: Order, midpoint: int) -> list[tuple[Order, int]
         if left < smallest and order.open - left >= needed:
             break
     return plan if order.open - left >= needed else []
+
+
+def _first_in_rank(
+    market: Market, order: Order, plan: list[tuple[Order, int]], midpoint: int
+) -> tuple[Order, list[tuple[Order, int]]]:
+    """MELO-8: a contra order that the plan passes over goes first, if several orders together meet its minimum."""
+    chosen = {other for other, _ in plan}
+    for other in order.book.contra.eligible_melos:
+        if other is plan[-1][0]:
+            break
+        aggregates = other.minimum and not other.profile.minimum_by_one
+        if aggregates and other not in chosen and (own := _plan(market, other, midpoint)):
+            return other, own
+    return order, plan
 
 
 def _is_barred(order: Order, midpoint: int) -> bool:

@@ -47,7 +47,12 @@ def is_held_for(market: Market, order: Order, cross: Cross) -> bool:
 def _side(market: Market, symbol: Symbol, side: SymbolSide, cross: Cross) -> list[Interest]:
     # In a halt cross any unmatched shares are imbalance.
     book = CROSS_ORDER if cross is Cross.HALT else BOOK
-    found = [Interest(part.order, part, book, part.level.price) for part in side.ranked() if not part.order.minimum]
+    # In a halt nothing is repriced, so the bid may have reached a short sale that rests.
+    found = [
+        Interest(part.order, part, book, short_sale.permitted(part.order, part.level.price))
+        for part in side.ranked()
+        if not part.order.minimum
+    ]
     for order in symbol.held:
         if order.book is not side or order.minimum or not is_held_for(market, order, cross):
             continue

@@ -15,7 +15,7 @@ from elox.engine.model.commands import CancelOrder, Change, ModifyOrder, Replace
 from elox.engine.model.events import CrossTrade, ShownExecuted
 from elox.engine.model.reasons import CancelReason, LifeEnd, Liquidity, RepriceReason
 from elox.engine.model.terms import Cross
-from elox.engine.model.units import FAR, unsigned
+from elox.engine.model.units import FAR
 from elox.engine.rules import collar, last_sale, reserve, time_in_force
 
 # For an ordinary fill, and for an imbalance-only order's.
@@ -48,14 +48,17 @@ def execute(market: Market, symbol: Symbol, cross: Cross, outcome: Outcome | Non
     market.events.append(CrossTrade(market.now, symbol.name, cross, outcome.shares, outcome.price, match))
     for (order, liquidity), shares in filled.items():
         fills.fill(market, order, shares, outcome.price, liquidity, match)
-    for order, _ in filled:
-        if order.profile.reserve:
-            reserve.refresh(market, order)
     last_sale.record(market, symbol, outcome.price)
 
 
 def finish(market: Market, symbol: Symbol, cross: Cross, unfilled: CancelReason = CancelReason.CROSS_UNFILLED) -> None:
-    """Carry out the cancels and reductions that waited, and cancel the cross orders whose time in force ends here."""
+    """Carry out the cancels and reductions that waited, and cancel the cross orders whose time in force ends here.
+
+    Reserves are shown only now, under the rules of the session that follows, and only if their orders last into it.
+    """
+    for side in (symbol.bids, symbol.asks):
+        for drained in [part.order for part in side.ranked() if part.order.profile.reserve and not part.shown]:
+            reserve.refresh(market, drained)
     if cross is not Cross.HALT:
         waited, symbol.deferred = symbol.deferred, []
         # A reduction by replace renames its order, and a cancel that came after it must still find that order.
@@ -112,7 +115,8 @@ def _carry_out(market: Market, command: Change) -> None:
     if isinstance(command, CancelOrder):
         changes.cancel(market, command)
     elif isinstance(command, ReplaceOrder):
-        changes.replace(market, command)
+        # ISO-1: the quotes that its sender had cleared are minutes old.
+        changes.replace(market, replace(command, instructions=replace(command.instructions, sweep=None)))
     else:
         changes.modify(market, command)
 
@@ -125,10 +129,11 @@ def _keeps_its_place(market: Market, command: Change) -> bool:
         return False
     if isinstance(command, ModifyOrder):
         return True
-    same_terms = command.limit == unsigned(order.limit) and command.instructions == order.profile.given
-    return same_terms and command.reduction_keeps_priority
+    return changes.only_reduces(order, command)
 
 
 def _outlasts(order: Order) -> bool:
     profile = order.profile
-    return profile.cross is Cross.OPENING and order.limit != FAR and not (profile.ioc or profile.given.imbalance_only)
+    if order.limit == FAR or profile.ioc or profile.given.imbalance_only:
+        return False
+    return profile.cross is Cross.OPENING or profile.tif not in time_in_force.ENDS_AT_THE_CLOSE
