@@ -8,7 +8,7 @@ PYTEST := -q -n auto --maxprocesses 4
 COMPILED := build/compiled
 export ELOX_TEST_DATA ?= $(abspath ../shared/data)
 
-.PHONY: run test test-compiled test-oldest test-pythons lint bench clean
+.PHONY: run test test-compiled test-image test-oldest test-pythons lint bench clean
 
 run: $(VENV)/.run
 	@echo "For the elox command in another terminal: source $(BIN)/activate"
@@ -22,6 +22,10 @@ test-compiled: $(COMPILED)/.built
 	cd $(COMPILED) && PYTHONPATH=$$PWD ../../$(BIN)/python -m elox --version | grep compiled
 	cd $(COMPILED) && PYTHONPATH=$$PWD ../../$(BIN)/pytest $(PYTEST) -m "not uncompiled" \
 		tests/engine tests/protocols tests/gateways tests/server tests/fuzz
+
+# Builds the real image with buildah and debootstrap, as root, and runs it. It needs no Docker engine and no registry.
+test-image: $(VENV)/.run
+	$(BIN)/python -m tests.image
 
 # Each dependency at its lower bound in pyproject.toml.
 test-oldest:

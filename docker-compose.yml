@@ -16,13 +16,19 @@ x-client: &client
 services:
   exchange:
     build: .
-    command: serve --config /etc/elox/venue.toml --data-dir /data ${ELOX_FLAGS:-}
+    command: serve ${ELOX_FLAGS:-}
     environment: # Passed on when they are set. Any other ELOX_TABLE_KEY may be added.
       - ELOX_CLOCK_MODE
       - ELOX_CLOCK_START
       - ELOX_CLOCK_SPEED
       - ELOX_CONTROL_TOKEN
       - ELOX_FIX_COMP_ID
+      - ELOX_RULES_EDITION
+      - ELOX_SYMBOLS
+      - >- # So that tools on the host find the ports below.
+        ELOX_CONTROL_PUBLISHED=ouch42=${ELOX_PORT_PREFIX:-31}042, ouch50=${ELOX_PORT_PREFIX:-31}050,
+        fix=${ELOX_PORT_PREFIX:-31}044, itch=${ELOX_PORT_PREFIX:-31}003, glimpse=${ELOX_PORT_PREFIX:-31}004,
+        control=${ELOX_PORT_PREFIX:-31}080
     ports:
       - 127.0.0.1:${ELOX_PORT_PREFIX:-31}042:31042 # OUCH 4.2
       - 127.0.0.1:${ELOX_PORT_PREFIX:-31}050:31050 # OUCH 5.0

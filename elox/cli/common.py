@@ -13,10 +13,13 @@ import typer
 
 from elox import __version__
 from elox.client import Control, ControlError, FeedClient
+from elox.client.addresses import Ports
 
 T = TypeVar("T")
 
-Url = Annotated[str, typer.Option(envvar="ELOX_URL", help="The exchange's control API.")]
+Url = Annotated[
+    str, typer.Option(envvar="ELOX_URL", help="The exchange's control API. Add ?ouch42=PORT&... for mapped ports.")
+]
 User = Annotated[str, typer.Option(help="The login.")]
 Password = Annotated[
     str, typer.Option(envvar="ELOX_PASSWORD", help="Its password, where the exchange lists its ports.")
@@ -69,7 +72,7 @@ class Running:
     def address(self, listener: str) -> tuple[str, int]:
         if listener not in self.venue["ports"]:
             raise ControlError(f"the exchange at {self.control.url} has no listen.{listener}")
-        return self.control.host, self.venue["ports"][listener]
+        return self.control.host, Ports(self.control, self.venue, only=(listener,))[listener]
 
     def feed(self) -> FeedClient:
         if not self.venue["feed_destinations"]:

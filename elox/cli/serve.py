@@ -24,8 +24,12 @@ if TYPE_CHECKING:
 
 
 def serve(
-    config: Annotated[Path | None, typer.Option(help="A TOML file. With none, any login is let in.")] = None,
-    data_dir: Annotated[Path | None, typer.Option(help="Keep the state here, and resume from it.")] = None,
+    config: Annotated[
+        Path | None, typer.Option(envvar="ELOX_CONFIG", help="A TOML file. With none, any login is let in.")
+    ] = None,
+    data_dir: Annotated[
+        Path | None, typer.Option(envvar="ELOX_DATA_DIR", help="Keep the state here, and resume from it.")
+    ] = None,
     ready_file: Annotated[Path | None, typer.Option(help="Write the listeners' ports here once they are up.")] = None,
     demo: Annotated[bool, typer.Option("--demo", help="Run demo traders.")] = False,
     clock: Annotated[

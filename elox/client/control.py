@@ -25,16 +25,17 @@ class Control:
         self.url = url
         try:
             parts = urlsplit(url if "//" in url else f"//{url}")
-            self.host, self._port = parts.hostname or "127.0.0.1", parts.port
+            self.host, port = parts.hostname or "127.0.0.1", parts.port
         except ValueError as error:
             raise ControlError(f"{url!r} is no URL: {error}") from None
         self._kind = HTTPSConnection if parts.scheme == "https" else HTTPConnection
+        self.port = port or self._kind.default_port
         self._timeout = timeout
         self._headers = {"Content-Type": "application/json"} | ({"Authorization": f"Bearer {token}"} if token else {})
 
     def call(self, method: str, path: str, body: object = None) -> Any:
         """The decoded answer, or its text if it is not JSON. Returns once the call's effects have been sent."""
-        connection = self._kind(self.host, self._port or self._kind.default_port, timeout=self._timeout)
+        connection = self._kind(self.host, self.port, timeout=self._timeout)
         try:
             connection.request(method, path, None if body is None else json.dumps(body, default=str), self._headers)
             response = connection.getresponse()

@@ -11,6 +11,7 @@ from decimal import Decimal
 from typing import TYPE_CHECKING, Any, Final, Self
 from urllib.parse import quote
 
+from elox.client.addresses import Ports
 from elox.client.child import Child
 from elox.client.control import DEFAULT_URL, Control, ControlError
 from elox.client.reports import Report, Wanted, printable
@@ -52,6 +53,7 @@ class Exchange:
         self.control = Control(self._child.url if self._child else self._url, self._token)
         try:
             venue = self.control.get("/v1/venue")
+            ports = venue["ports"] if self._child else Ports(self.control, venue)
             self.control.call("PUT", self._watch)
             self._reports: list[Report] = []
             self._taken: set[int] = set()
@@ -61,7 +63,7 @@ class Exchange:
             self.close()
             raise
         self._reports.clear()  # Somebody else's watch may have kept some.
-        self.host, self.ports = self.control.host, venue["ports"]
+        self.host, self.ports = self.control.host, ports
         self.feeds = [(line.rpartition(":")[0], int(line.rpartition(":")[2])) for line in venue["feed_destinations"]]
         return self
 
@@ -94,7 +96,7 @@ class Exchange:
 
     def address(self, listener: str) -> Address:
         """Of ouch42, ouch50, fix, itch, glimpse, rerequest or control."""
-        if listener not in self.ports:
+        if listener not in self.ports and not (isinstance(self.ports, Ports) and self.ports.has(listener)):
             raise ValueError(f"there is no listener {listener!r}; expected one of {', '.join(self.ports)}")
         return self.host, self.ports[listener]
 

@@ -46,6 +46,7 @@ class Context:
     reset: Callable[[], None]
     ports: dict[str, int]
     listeners: Listeners
+    published: dict[str, int]
     feed_destinations: list[str]
     feed_interface: str
     comp_id: str

@@ -98,6 +98,7 @@ class Exchange:
             reset=core.reset,
             ports=self.ports,
             listeners=self.listeners,
+            published=config.control.published_ports,
             feed_destinations=list(config.feed.destinations),
             feed_interface=config.feed.interface,
             comp_id=config.fix.comp_id,

@@ -5,10 +5,12 @@ import os
 import shlex
 import subprocess
 import time
+import tomllib
 from contextlib import ExitStack
 
 import pytest
 
+import elox
 from tests.support import needs
 from tests.support.image import Image, instructions, run
 
@@ -82,6 +84,12 @@ def test_ports_are_published_on_loopback_alone_and_a_second_copy_takes_others():
     assert {host for host, _, _ in ports} == {"127.0.0.1"}
     assert len({number for _, number, _ in ports}) == len(ports) == 12
     assert {target for _, _, target in ports} < set(instructions("EXPOSE")[0].split())
+    advertised = second["exchange"]["environment"]["ELOX_CONTROL_PUBLISHED"].replace(" ", "").split(",")
+    inside = tomllib.loads((needs.ROOT / "config/docker.toml").read_text())["listen"]
+    assert {(port, str(inside[name])) for name, port in (each.split("=") for each in advertised)} == {
+        (number, target) for _, number, target in published(second["exchange"])
+    }
+    assert f'image.version="{elox.__version__}"' in instructions("LABEL")[0]
     assert not any("container_name" in service or "network_mode" in service for service in first.values())
 
 

@@ -30,7 +30,10 @@ class Image:
 
     def __init__(self, root):
         self.root = root
-        self.environment = {"PATH": self.rooted("/opt/elox/bin:/usr/sbin:/usr/bin:/sbin:/bin"), "PYTHONUNBUFFERED": "1"}
+        self.environment = dict(
+            self.rooted(word.replace("$PATH", "/usr/sbin:/usr/bin:/sbin:/bin")).split("=")
+            for word in instructions("ENV")[0].split()
+        )
         context = self._context()
         (install,) = [line for line in instructions("RUN") if "pip" in line]
         quick = {"ELOX_COMPILE": "0", "PIP_NO_DEPS": "1", "PATH": f"{Path(sys.executable).parent}:{os.defpath}"}

@@ -38,6 +38,7 @@ class Venue(Struct):
     feed_sequence: int
     fix_comp_id: str
     symbols: list[str]
+    published: Annotated[dict[str, int], Meta(description="Where the ports are from outside its container.")]
 
 
 class ConnectionState(Struct):
@@ -74,6 +75,7 @@ def venue(context: Context) -> Venue:
         context.itch.stream.next_number - 1,
         context.comp_id,
         list(market.symbols),
+        context.published,
     )
 
 

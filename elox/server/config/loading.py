@@ -43,6 +43,7 @@ def make_config(raw: Mapping[str, Any], directory: Path = Path()) -> Config:
     _check_members(config)
     _check_ports(config)
     _check_exposure(config)
+    _check_published(config)
     return config
 
 
@@ -156,6 +157,15 @@ def _check_exposure(config: Config) -> None:
             raise ServerError(
                 f"listen.host: {listen.host!a} is beyond loopback and {problem}, or set listen.allow_open"
             )
+
+
+def _check_published(config: Config) -> None:
+    published = config.control.published_ports
+    for name, port in published.items():
+        if name not in config.listen.__struct_fields__ or port > 65_535:
+            raise ServerError(f"control.published: {name}={port} came; expected a listener of [listen] and a port")
+    if published and "control" not in published:
+        raise ServerError("control.published: control=PORT is missing; by it a client knows that it is outside")
 
 
 def _check_unique(key: str, names: Iterable[str]) -> None:

@@ -21,7 +21,9 @@ from elox.server.errors import ServerError
 _SYMBOLS: Final = "ELOX_SYMBOLS"
 _SYMBOLS_FILE: Final = "ELOX_SYMBOLS_FILE"
 # The tools' and the build's own, and what Docker and Kubernetes set for a service that is named elox.
-_NOT_SETTINGS: Final = re.compile(r"ELOX_(URL|PASSWORD|COMPILE|FLAGS|TEST_DATA|NAME|PORT|(PORT|SERVICE|ENV)_\w+)")
+_NOT_SETTINGS: Final = re.compile(
+    r"ELOX_(URL|PASSWORD|CONFIG|DATA_DIR|COMPILE|FLAGS|TEST_DATA|NAME|PORT|(PORT|SERVICE|ENV)_\w+)"
+)
 
 
 def apply(raw: Mapping[str, Any], environment: Mapping[str, str]) -> dict[str, Any]:
