@@ -3,10 +3,11 @@
 import asyncio
 import inspect
 import logging
+import os
 import socket
-from collections.abc import Awaitable, Callable
+from collections.abc import AsyncIterator, Awaitable, Callable
 from functools import partial
-from typing import Any
+from typing import Any, BinaryIO, Final
 
 import msgspec
 import structlog
@@ -15,11 +16,22 @@ from aiohttp.http import HttpProcessingError
 
 from elox.control.access import Access, check_origin, check_token
 from elox.control.context import SET_UPS, ApiError, Call, Context, all_calls
+from elox.control.pacing import SIZES
 from elox.engine.model.reasons import CommandError
+from elox.gateways.aside import FEW_ORDERS, Aside
+
+_PART_BYTES: Final = 1 << 18
 
 
 def _json(value: object, status: int = 200) -> web.Response:
     return web.Response(body=msgspec.json.encode(value), status=status, content_type="application/json")
+
+
+async def _parts(file: BinaryIO) -> AsyncIterator[bytes]:
+    with file:
+        while part := file.read(_PART_BYTES):
+            yield part
+            await asyncio.sleep(0)
 
 
 class _TurnedAway(asyncio.Protocol):
@@ -46,6 +58,7 @@ class ControlServer:
     def __init__(self, context: Context, access: Access) -> None:
         self._context = context
         self._access = access
+        self._aside = Aside()
         self._listener: asyncio.Server | None = None
         app = web.Application(middlewares=[self._errors], client_max_size=context.hub.limits.request_bytes)
         for call in all_calls():
@@ -97,7 +110,9 @@ class ControlServer:
             arguments, sequencer = await _arguments(request, call, types), self._context.hub.sequencer
             while call.method != "GET" and not sequencer.is_ready():
                 await asyncio.sleep(0)
-            result = call.handler(self._context, **arguments)
+            answer = partial(call.handler, self._context, **arguments)
+            is_long = call.handler in SIZES and SIZES[call.handler](self._context, **arguments) > FEW_ORDERS
+            result = await self._from_a_child(answer, request) if is_long else answer()
             if inspect.isawaitable(result):
                 result = await result
             # Reads wait too, or they could show what is not yet on record.
@@ -107,6 +122,13 @@ class ControlServer:
             return result if isinstance(result, web.Response) else _json(result)
 
         return handle
+
+    async def _from_a_child(self, answer: Callable[[], object], request: web.Request) -> object:
+        file = await self._aside.write(lambda: [msgspec.json.encode(answer())], lambda: request.transport is not None)
+        if file is None:
+            return None if request.transport is None else answer()
+        length = {"Content-Length": str(os.fstat(file.fileno()).st_size)}
+        return web.Response(body=_parts(file), headers=length, content_type="application/json")
 
 
 async def _arguments(request: web.Request, call: Call, types: dict[str, Any]) -> dict[str, Any]:

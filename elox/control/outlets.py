@@ -45,14 +45,14 @@ class Outlet(io.RawIOBase):
 
 def never_wait() -> None:
     """For the whole process, so that a library's warning or a traceback cannot hang it either."""
-    sys.stdout, sys.stderr = _guarded(sys.stdout), _guarded(sys.stderr)
+    sys.stdout, sys.stderr = guarded(sys.stdout), guarded(sys.stderr)
 
 
 def dropped_lines() -> int:
     return sum(outlet.dropped for outlet in _OUTLETS)
 
 
-def _guarded(stream: TextIO | None) -> TextIO:
+def guarded(stream: TextIO | None) -> TextIO:
     try:
         outlet = Outlet(None if stream is None else stream.fileno())
     except io.UnsupportedOperation:

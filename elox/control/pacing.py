@@ -1,15 +1,31 @@
 """Keeps those who only look from taking the market's time, however many they are."""
 
 from asyncio import Lock, sleep
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from time import perf_counter
-from typing import Final
+from typing import Any, Final
 
-from elox.control.context import ApiError
+from elox.control.context import ApiError, Handler
 
 _MOST_WAITING: Final = 64
 _LONGEST_REST_SECONDS: Final = 1.0
+
+SIZES: dict[Callable[..., Any], Callable[..., int]] = {}
+
+
+def walks(size: Callable[..., int]) -> Callable[[Handler], Handler]:
+    """Marks a call that only reads, and whose work grows with the market. A long one is answered by a child process.
+
+    `size` takes the call's arguments, and says about how many orders' worth of work it is. It may stop counting
+    once that is more than `FEW_ORDERS`.
+    """
+
+    def declare(handler: Handler) -> Handler:
+        SIZES[handler] = size
+        return handler
+
+    return declare
 
 
 class Turns:

@@ -96,7 +96,9 @@ def open_port(market: Market, spec: PortSpec) -> None:
     else:
         if port.member.mpid != spec.member:  # Its lives were the old member's.
             review.withdraw_priority(market, list(port.orders.values()))
+            del port.member.ports[port.name]
             port.member = market.members[spec.member]
+            port.member.ports[port.name] = port
         port.spec = spec
         port.profiles.clear()
     market.events.append(PortOpened(market.now, spec))

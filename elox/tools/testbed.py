@@ -17,6 +17,7 @@ from typing import Any, Final
 
 import uvloop
 
+from elox.control import outlets
 from elox.engine.model.events import Started
 from elox.server.config import toml
 from elox.server.config.loading import make_config
@@ -101,6 +102,7 @@ async def _serve(request: dict[str, Any], held: ExitStack) -> None:
 
 
 def main() -> None:
+    sys.stderr = outlets.guarded(sys.stderr)
     configure_logging()
     try:
         with ExitStack() as held:

@@ -20,11 +20,12 @@ def configured(**tables):
 class Offline:
     """Needs a running event loop."""
 
-    def __init__(self, config, data_dir=None):
+    def __init__(self, config, data_dir=None, prepare=lambda sequencer: None):
         self.failures = []
         self.core = Core(config, data_dir, self.failures.append, lambda: REAL_TIME)
         self.sequencer = self.core.sequencer
         self.sequencer.stopwatch = lambda: 0.0  # No turn runs out, however slow the machine.
+        prepare(self.sequencer)
         try:
             self.core.recover()
             self.core.begin()

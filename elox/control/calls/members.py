@@ -6,6 +6,7 @@ from typing import Annotated, Final
 from msgspec import Meta, Struct
 
 from elox.control.context import Context, call
+from elox.control.pacing import walks
 from elox.control.values import eastern
 from elox.engine import queries
 from elox.engine.model.commands import Attest
@@ -67,13 +68,22 @@ class AlertView(Struct):
     order_refs: list[int]
 
 
+def _size(context: Context, mpid: str = "") -> int:
+    """A member's lives that have lasted are counted from its orders."""
+    members = [context.member(mpid)] if mpid else context.market.members.values()
+    walked = [port for member in members if member.standing.resting_lives for port in member.ports.values()]
+    return sum(len(port.orders) for port in walked) + sum(1 + len(member.standing.reviews) for member in members)
+
+
 @call("GET", "/v1/members")
+@walks(_size)
 def members(context: Context) -> list[Standing]:
     """Every member's standing in the ELO programme."""
     return [standing(context, mpid) for mpid in context.market.members]
 
 
 @call("GET", "/v1/members/{mpid}/elo")
+@walks(_size)
 def standing(context: Context, mpid: str) -> Standing:
     """A member's standing, its lives of this period, and how many more short ones it can afford."""
     market, member = context.market, context.member(mpid)
@@ -91,6 +101,7 @@ def attest(context: Context, mpid: str) -> Standing:
 
 
 @call("GET", "/v1/compliance")
+@walks(_size)
 def compliance(context: Context) -> list[Period]:
     """Each member's reviewed periods, and the one under way."""
     periods = []
@@ -131,6 +142,7 @@ def short_lives(context: Context, mpid: str, period: str = "", skip: Annotated[i
 
 
 @call("GET", "/v1/alerts")
+@walks(lambda context: sum(len(member.standing.alerts) for member in context.market.members.values()))
 def alerts(context: Context) -> list[AlertView]:
     """Surveillance alerts with their evidence, oldest first."""
     found: list[Alert] = [alert for member in context.market.members.values() for alert in member.standing.alerts]

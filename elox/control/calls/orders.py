@@ -5,7 +5,9 @@ from typing import Annotated, Any
 
 from msgspec import Meta, Struct
 
+from elox.control.calls.symbols import book_size
 from elox.control.context import ApiError, Context, call
+from elox.control.pacing import walks
 from elox.control.reports import PROTOCOL, Report, Reports
 from elox.control.values import Body, price_or_none, read_price
 from elox.engine import queries
@@ -106,11 +108,12 @@ def replace_order(context: Context, member: str, token: str, body: Replacement) 
     """Give an order that came through this API a new size and limit. Its other terms stay."""
     order, limit = _live_order(context, member, token), _limit(body.price, "price")
     port, new_token = order.port.name, body.new_token or _new_token(context)
-    command = ReplaceOrder(port, token, new_token, body.shares, limit, order.profile.given)
+    command = ReplaceOrder(port, token, new_token, body.shares, limit, order.profile.without_sweep().given)
     return _carry_out(context, command, port, new_token)
 
 
 @call("GET", "/v1/queues/{symbol}")
+@walks(book_size)
 def queues(context: Context, symbol: str) -> list[RestingShares]:
     """A symbol's bids and then its asks, in rank order, with each one's owner and shown price."""
     listed = context.symbol(symbol)

@@ -1,18 +1,21 @@
 """Control calls about symbols and their books."""
 
 from decimal import Decimal
+from itertools import chain, islice
 from typing import Annotated
 
 from msgspec import Meta, Struct
 from msgspec.structs import replace
 
 from elox.control.context import Context, call
+from elox.control.pacing import walks
 from elox.control.values import Body, price_or_none, read_price
 from elox.engine import queries
 from elox.engine.model.commands import Halt, ListSymbol, Resume
 from elox.engine.model.events import TradingState
 from elox.engine.model.settings import SymbolSpec
 from elox.engine.queries import Symbol, SymbolSide
+from elox.gateways.aside import FEW_ORDERS
 from elox.protocols.prices import format_price
 
 
@@ -54,7 +57,13 @@ class Resumption(Body):
     cross: bool = True
 
 
+def book_size(context: Context, symbol: str) -> int:
+    listed = context.symbol(symbol)
+    return len(list(islice(chain(queries.ranked(listed.bids), queries.ranked(listed.asks)), FEW_ORDERS + 1)))
+
+
 @call("GET", "/v1/books/{symbol}")
+@walks(book_size)
 def book(context: Context, symbol: str) -> Book:
     """Every resting order, hidden ones too, in rank order."""
     listed = context.symbol(symbol)
@@ -62,6 +71,7 @@ def book(context: Context, symbol: str) -> Book:
 
 
 @call("GET", "/v1/symbols")
+@walks(lambda context: len(context.market.symbols))
 def symbols(context: Context) -> list[SymbolState]:
     """The listed symbols, and which of them have ELO."""
     return [_state(symbol) for symbol in context.market.symbols.values()]

@@ -29,6 +29,7 @@ class Member:
         self.spec = spec
         self.mpid: str = spec.mpid
         self.standing = Standing(attested=spec.elo_attested)
+        self.ports: dict[str, Port] = {}
 
 
 class Port:
@@ -38,6 +39,7 @@ class Port:
         self.member = member
         self.orders: dict[str, Order] = {}
         self.profiles: dict[Instructions, Profile] = {}  # Of orders with a limit.
+        member.ports[self.name] = self
 
 
 class Market:

@@ -1,15 +1,26 @@
 """GLIMPSE 5.0: the displayed book in queue order, and the ITCH number from which to go on."""
 
+import asyncio
+import struct
 from collections.abc import Iterator
+from itertools import islice
+from typing import Final
 
 from elox.engine import queries
 from elox.engine.model import events
 from elox.engine.queries import Market
+from elox.gateways.aside import FEW_ORDERS, Aside
+from elox.gateways.feed.encoder import ItchEncoder
 from elox.gateways.feed.tcp import ItchService
+from elox.gateways.logins import Logins
 from elox.gateways.soup import SoupConnection
 from elox.gateways.stream import Stream
 from elox.protocols import itch
 from elox.protocols.formats import binaryfile
+
+_PART: Final = struct.Struct(">II")  # How many frames follow, in how many bytes.
+_PART_FRAMES: Final = 1_000
+_SYMBOL_COST: Final = 5  # In orders.
 
 
 class _Blocks:
@@ -29,11 +40,44 @@ class _Blocks:
 class GlimpseService(ItchService):
     protocol = "glimpse"
 
+    def __init__(self, logins: Logins, encoder: ItchEncoder) -> None:
+        super().__init__(logins, encoder)
+        self._aside = Aside()
+        self._tasks: set[asyncio.Task[None]] = set()
+
     def _stream(self, connection: SoupConnection) -> Stream:
-        stream = Stream("glimpse", _Blocks(), [])
-        for frame in self._frames(connection.hub.sequencer.engine.market):
-            stream.record(1, frame)
+        stream, market = Stream("glimpse", _Blocks(), []), connection.hub.sequencer.engine.market
+        if queries.open_orders(market) + _SYMBOL_COST * len(market.symbols) <= FEW_ORDERS:
+            self._fill(stream, market)
+        else:
+            task = asyncio.get_running_loop().create_task(self._fill_later(stream, market, connection))
+            self._tasks.add(task)
+            task.add_done_callback(self._tasks.discard)
         return stream
+
+    def _fill(self, stream: Stream, market: Market) -> None:
+        for frame in self._frames(market):
+            stream.record(1, frame)
+
+    async def _fill_later(self, stream: Stream, market: Market, connection: SoupConnection) -> None:
+        """A reset or a new session closes the connection, so while it is open this is still the market."""
+        file = await self._aside.write(lambda: self._parts(market), lambda: connection.closed_at is None)
+        if file is not None:
+            with file:
+                while connection.closed_at is None and (head := file.read(_PART.size)):
+                    count, size = _PART.unpack(head)
+                    stream.record(count, file.read(size))
+                    connection.request_pump()
+                    await asyncio.sleep(0)
+        elif connection.closed_at is None:
+            self._fill(stream, market)
+            connection.request_pump()
+
+    def _parts(self, market: Market) -> Iterator[bytes]:
+        frames = self._frames(market)
+        while part := list(islice(frames, _PART_FRAMES)):
+            joined = b"".join(part)
+            yield _PART.pack(len(part), len(joined)) + joined
 
     def _frames(self, market: Market) -> Iterator[bytes]:
         encoder, now = self._encoder, market.now

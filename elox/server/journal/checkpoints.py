@@ -1,6 +1,5 @@
 """Starts a new journal segment now and then, and takes the snapshot that spares a restart all before it."""
 
-import gc
 import os
 import signal
 from collections.abc import Callable
@@ -8,6 +7,7 @@ from pathlib import Path
 
 import structlog
 
+from elox.gateways.aside import fork
 from elox.server.journal.durable import DurableStore
 from elox.server.journal.store import Store
 
@@ -76,23 +76,12 @@ class Checkpoints:
 
     def _fork(self, store: DurableStore) -> None:
         partial = self._partial(store)
-        try:
-            child = os.fork()
-        except OSError as error:
-            log.warning("snapshot not taken; the journal is whole", cause=error.strerror)
-            return
-        if child:
-            self._child = child, partial, store.segment
-            return
-        code = 255
-        try:
-            gc.disable()
-            # Its copies of the sockets and the lock would keep them open after the parent has closed them.
-            os.closerange(0, os.sysconf("SC_OPEN_MAX"))
+
+        def write() -> None:
             os.nice(10)
             store.write_snapshot(self._capture(), partial)
-            code = 0
+
+        try:
+            self._child = fork(write), partial, store.segment
         except OSError as error:
-            code = error.errno or code
-        finally:
-            os._exit(code)
+            log.warning("snapshot not taken; the journal is whole", cause=error.strerror)

@@ -53,8 +53,7 @@ def count(market: Market, member: Member, now: int) -> int:
         return member.standing.lives
     lasted = [
         part
-        for port in market.ports.values()
-        if port.member is member
+        for port in member.ports.values()
         for order in port.orders.values()
         if order.elo
         for part in order.slices
