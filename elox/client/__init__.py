@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from elox.client.exchange import Exchange
     from elox.client.feed import FeedClient, FeedReader
     from elox.client.fix import FixClient
+    from elox.client.fix_book import FixBook
     from elox.client.ouch import OuchClient
     from elox.client.ouch50 import Ouch50Client
     from elox.client.reports import Report
@@ -26,6 +27,7 @@ _HOMES = {
     "FeedBook": "book",
     "FeedClient": "feed",
     "FeedReader": "feed",
+    "FixBook": "fix_book",
     "FixClient": "fix",
     "LoginError": "errors",
     "Ouch50Client": "ouch50",
@@ -43,6 +45,7 @@ __all__ = [
     "FeedBook",
     "FeedClient",
     "FeedReader",
+    "FixBook",
     "FixClient",
     "LoginError",
     "Ouch50Client",

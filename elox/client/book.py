@@ -24,33 +24,10 @@ class ShownOrder(Struct, gc=False):
         return self.attribution == itch.ELO_ATTRIBUTION
 
 
-class FeedBook:
+class DisplayedBook:
     def __init__(self) -> None:
         self.orders: dict[int, ShownOrder] = {}
-        self.symbols: dict[int, str] = {}  # By locate.
-        self.states: dict[str, str] = {}  # Each symbol's trading state letter.
         self._sides: defaultdict[tuple[str, BookSide], dict[int, dict[int, ShownOrder]]] = defaultdict(dict)
-
-    def apply(self, message: itch.ItchMessage) -> None:
-        match message:
-            case itch.AddOrder() | itch.AddOrderAttributed():
-                side: BookSide = "buy" if message.side == "B" else "sell"
-                attribution = getattr(message, "attribution", "")
-                self._add(
-                    ShownOrder(message.order_ref, message.stock, side, message.price, message.shares, attribution)
-                )
-            case itch.OrderDelete():
-                self._reduce(message.order_ref, self.orders[message.order_ref].shares)
-            case itch.OrderExecuted() | itch.OrderExecutedWithPrice() | itch.OrderCancel():
-                self._reduce(message.order_ref, message.shares)
-            case itch.OrderReplace(new_order_ref=ref, price=price, shares=shares):
-                old = self.orders[message.order_ref]
-                self._reduce(old.order_ref, old.shares)
-                self._add(ShownOrder(ref, old.symbol, old.side, price, shares, old.attribution))
-            case itch.StockDirectory():
-                self.symbols[message.locate] = message.stock
-            case itch.TradingAction():
-                self.states[message.stock] = message.state
 
     def prices(self, symbol: str, side: BookSide, depth: int | None = None) -> list[int]:
         """Best first."""
@@ -82,3 +59,31 @@ class FeedBook:
             del self.orders[order_ref], levels[order.price][order_ref]
             if not levels[order.price]:
                 del levels[order.price]
+
+
+class FeedBook(DisplayedBook):
+    def __init__(self) -> None:
+        super().__init__()
+        self.symbols: dict[int, str] = {}  # By locate.
+        self.states: dict[str, str] = {}  # Each symbol's trading state letter.
+
+    def apply(self, message: itch.ItchMessage) -> None:
+        match message:
+            case itch.AddOrder() | itch.AddOrderAttributed():
+                side: BookSide = "buy" if message.side == "B" else "sell"
+                attribution = getattr(message, "attribution", "")
+                self._add(
+                    ShownOrder(message.order_ref, message.stock, side, message.price, message.shares, attribution)
+                )
+            case itch.OrderDelete():
+                self._reduce(message.order_ref, self.orders[message.order_ref].shares)
+            case itch.OrderExecuted() | itch.OrderExecutedWithPrice() | itch.OrderCancel():
+                self._reduce(message.order_ref, message.shares)
+            case itch.OrderReplace(new_order_ref=ref, price=price, shares=shares):
+                old = self.orders[message.order_ref]
+                self._reduce(old.order_ref, old.shares)
+                self._add(ShownOrder(ref, old.symbol, old.side, price, shares, old.attribution))
+            case itch.StockDirectory():
+                self.symbols[message.locate] = message.stock
+            case itch.TradingAction():
+                self.states[message.stock] = message.state

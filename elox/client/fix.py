@@ -1,24 +1,24 @@
-"""A FIX 4.2 and 4.4 initiator. A message is a dict from tag to text."""
+"""A FIX 4.2, 4.4 and 5.0 SP2 initiator. A message is a dict from tag to text."""
 
-from collections.abc import Mapping
+import ssl
+import time
 from typing import Final
 
 import simplefix
 
 from elox.client.errors import ConnectionEndedError, LoginError
+from elox.client.fix_message import Fields, Tags, flattened
 from elox.client.inbox import Inbox
 from elox.client.link import Link
 from elox.client.terms import Price, Side, fresh_names, wire_price
 from elox.protocols.fix.dictionary import FIX42, FIX50SP2, FIXT, standard
 from elox.protocols.fix.framing import FixMessage, Framer
 from elox.protocols.fix.session import RESET_TEXT
+from elox.protocols.fix.times import format_time
 from elox.protocols.prices import format_price
 
-Fields = dict[int, str]
-Tags = Mapping[int, object]
-
 _SIDES: Final = {"buy": 1, "sell": 2, "short": 5, "short_exempt": 6}
-_MAX_MESSAGE: Final = 1 << 16
+_MAX_MESSAGE: Final = 1 << 28  # A snapshot holds a whole book.
 
 
 class FixClient(Link):
@@ -36,9 +36,10 @@ class FixClient(Link):
         heartbeat_seconds: int = 30,
         resume: tuple[int, int] | None = None,
         reconnect_seconds: float = 10.0,
+        tls: ssl.SSLContext | None = None,
     ) -> None:
-        """`resume` is an earlier client's `(next_out, next_in)`."""
-        super().__init__(host, port, reconnect_seconds)
+        """`version` is FIX.4.2, FIX.4.4, or FIXT.1.1 for 5.0 SP2. `resume` is an earlier `(next_out, next_in)`."""
+        super().__init__(host, port, reconnect_seconds, tls)
         self.comp_id = comp_id
         self.next_out, self.next_in = resume or (1, 1)
         self._password = password
@@ -53,15 +54,14 @@ class FixClient(Link):
         self._held: dict[int, Fields] = {}
         self._asked_to = 0  # The end of the gap that the last ResendRequest was for.
         self._orders: dict[str, dict[int, object]] = {}
+        self._subscriptions: dict[str, tuple[str, Tags]] = {}
+        self._subscribing: list[int] = []  # The numbers of the messages that began or ended them.
         self._names = fresh_names()
 
     def send(self, msg_type: str, body: Tags) -> None:
+        """A list of dicts is a repeating group."""
         self._check_open()
-        message = self._build(msg_type, self.next_out, body)
-        self._sent[self.next_out] = (msg_type, body, message.get(52).decode())
-        self.next_out += 1
-        if self._live:  # Otherwise the exchange will see the gap and ask.
-            self._write(message.encode())
+        self._send(msg_type, body)
 
     def enter(
         self,
@@ -91,6 +91,49 @@ class FixClient(Link):
         self.send("F", {11: request, 38: order[38], 41: cl_ord_id, 54: order[54], 55: order[55], 60: None})
         return request
 
+    def request_market_data(
+        self,
+        *symbols: str,
+        depth: int = 0,
+        by_order: bool = False,
+        trades: bool = True,
+        incremental: bool = True,
+        subscribe: bool = True,
+    ) -> str:
+        """Returns the MDReqID, as each request returns its ID. `depth` counts price levels; 0 is all."""
+        body: dict[int, object] = {
+            146: [{55: symbol} for symbol in symbols],
+            264: depth,
+            265: int(incremental),
+            266: "N" if by_order else "Y",
+            267: [{269: entry_type} for entry_type in ("012" if trades else "01")],
+        }
+        return self._request("V", 262, body, subscribe)
+
+    def request_security_list(self, *, subscribe: bool = False) -> str:
+        """Answered by `y`; on FIX 4.2, by a `d` for each symbol."""
+        if self._version == FIX42:
+            return self._request("c", 320, {321: 3}, subscribe or None)
+        return self._request("x", 320, {559: 4}, subscribe)
+
+    def request_security_definition(self, symbol: str) -> str:
+        return self._request("c", 320, {55: symbol, 321: 0}, None)
+
+    def request_security_status(self, symbol: str, *, subscribe: bool = True) -> str:
+        return self._request("e", 324, {55: symbol}, subscribe)
+
+    def request_session_status(self, *, subscribe: bool = True) -> str:
+        return self._request("g", 335, {}, subscribe)
+
+    def request_mass_status(self, symbol: str | None = None) -> str:
+        return self._request("AF", 584, {55: symbol, 585: 7 if symbol is None else 1}, None)
+
+    def unsubscribe(self, request: str) -> None:
+        """Until then, a subscription is made again at each reconnection."""
+        msg_type, body = self._subscriptions.pop(request)
+        self._check_open()
+        self._send_subscription(msg_type, {**body, 263: 2})
+
     async def receive(self, timeout: float | None = 5.0) -> Fields:
         """The next application message or Reject."""
         return await self._inbox.get(timeout)
@@ -107,6 +150,36 @@ class FixClient(Link):
 
         return await self._inbox.find(wanted, f"a message with {dict(tags)}", timeout)
 
+    def _send(self, msg_type: str, body: Tags) -> None:
+        message = self._build(msg_type, self.next_out, body)
+        self._sent[self.next_out] = (msg_type, body, message.get(52).decode())
+        self.next_out += 1
+        if self._live:  # Otherwise the exchange will see the gap and ask.
+            self._write(message.encode())
+
+    def _request(self, msg_type: str, id_tag: int, body: dict[int, object], subscribe: bool | None) -> str:
+        """`subscribe` is None where the message has no tag for it."""
+        self._check_open()
+        request = next(self._names)
+        body |= {id_tag: request, 263: None if subscribe is None else int(subscribe)}
+        if subscribe:
+            self._subscriptions[request] = msg_type, body
+            self._send_subscription(msg_type, body)
+        else:
+            self._send(msg_type, body)
+        return request
+
+    def _send_subscription(self, msg_type: str, body: Tags) -> None:
+        self._subscribing.append(self.next_out)
+        self._send(msg_type, body)
+
+    def _subscribe_again(self) -> None:
+        """The old requests were for a connection that is over, so a resend must leave them out."""
+        while self._subscribing:
+            self._sent.pop(self._subscribing.pop(), None)
+        for msg_type, body in self._subscriptions.values():
+            self._send_subscription(msg_type, body)
+
     def _order(self, msg_type: str, cl_ord_id: str, body: dict[int, object]) -> str:
         cl_ord_id = cl_ord_id or next(self._names)
         self._orders[cl_ord_id] = body
@@ -117,12 +190,12 @@ class FixClient(Link):
         message = simplefix.FixMessage()
         for tag, value in ((8, self._version), (35, msg_type), (34, number), (49, self.comp_id), (56, self._target)):
             message.append_pair(tag, value)
-        message.append_utc_timestamp(52)
+        message.append_pair(52, format_time(time.time_ns() // 1_000_000))
         if first_sent is not None:
             message.append_pair(43, "Y")
             message.append_pair(122, first_sent or message.get(52))
         header = standard(self._version).header
-        for tag, given in sorted(body.items(), key=lambda field: (field[0] not in header, field[0])):
+        for tag, given in flattened({tag: body[tag] for tag in sorted(body, key=lambda tag: (tag not in header, tag))}):
             message.append_pair(tag, message.get(52) if tag == 60 and given is None else given)
         return message
 
@@ -145,7 +218,7 @@ class FixClient(Link):
     def _receive(self, data: bytes) -> None:
         for message in self._framer.feed(data):
             if isinstance(message, FixMessage):  # A garbled one leaves a gap, which is then filled.
-                self._on_message(message.fields)
+                self._on_message(Fields(message))
 
     def _on_message(self, fields: Fields) -> None:
         msg_type, number = fields[35], int(fields[34])
@@ -156,6 +229,7 @@ class FixClient(Link):
                 raise ConnectionEndedError(f"the exchange's Logon is number {number}; expected {self.next_in} or more")
             self.logins += 1
             self._live, self._reset = True, False
+            self._subscribe_again()
         elif msg_type == "5":
             self.next_in += number == self.next_in
             text = fields.get(58, "logged out")

@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import ssl
 from typing import Final, Self
 
 from elox.client.errors import ConnectionEndedError
@@ -11,11 +12,12 @@ _LOGIN_SECONDS: Final = 10.0
 
 
 class Link:
-    def __init__(self, host: str, port: int, reconnect_seconds: float) -> None:
+    def __init__(self, host: str, port: int, reconnect_seconds: float, tls: ssl.SSLContext | None = None) -> None:
         self.host = host
         self.port = port
         self.logins = 0
         self._reconnect_seconds = reconnect_seconds
+        self._tls = tls
         self._writer: asyncio.StreamWriter | None = None
         self._task: asyncio.Task[None] | None = None
         self._live = False  # Logged in on the present connection.
@@ -92,7 +94,7 @@ class Link:
     async def _log_in(self) -> asyncio.StreamReader:
         try:
             async with asyncio.timeout(_LOGIN_SECONDS):
-                reader, self._writer = await asyncio.open_connection(self.host, self.port, limit=1 << 20)
+                reader, self._writer = await asyncio.open_connection(self.host, self.port, limit=1 << 20, ssl=self._tls)
                 self._begin()
                 logins = self.logins
                 while self.logins == logins:

@@ -10,6 +10,7 @@ from elox.engine.model.reasons import CancelReason
 from elox.engine.model.settings import PortSpec, port_name
 from elox.gateways.connection import Connection
 from elox.gateways.faults import Kind
+from elox.gateways.fix.data.desk import Desk, Inquiries
 from elox.gateways.fix.port import FixPort
 from elox.gateways.fix.reporter import Reporter
 from elox.gateways.fix.requests import Requests
@@ -33,6 +34,7 @@ class FixGateway:
         self.reporters: dict[str, Reporter] = {}
         self.connections: dict[str, FixConnection] = {}
         self.session = ""
+        self._desk = Desk(hub.sequencer)
         hub.sequencer.subscribe(Started, self._on_started)
         hub.sequencer.subscribe(SessionStarted, self._on_session)
         hub.sequencer.subscribe(PortOpened, self._on_port)
@@ -43,7 +45,7 @@ class FixGateway:
         if spec.protocol == "fix":
             port = FixPort(self.hub, spec, self.logins.settings("fix", spec.user), self.comp_id)
             reporter = Reporter(self.hub.sequencer, spec, self.session, port)
-            port.serve(Requests(port, reporter))
+            port.serve(Requests(port, reporter), Inquiries(self._desk, port, reporter))
             self.ports[spec.name] = port
             self._follow(reporter)
         for copy in [port for port in self.ports.values() if port.spec.drop_copy]:

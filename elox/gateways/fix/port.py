@@ -7,7 +7,7 @@ from elox.gateways.fix.store import JournaledStore
 from elox.gateways.hub import Hub
 from elox.gateways.logins import Login
 from elox.protocols.fix.dictionary import VERSIONS, spoken
-from elox.protocols.fix.session import Application, Session
+from elox.protocols.fix.session import Application, Publisher, Session
 
 
 class FixPort:
@@ -22,9 +22,10 @@ class FixPort:
         self._comp_id = comp_id
         self._version = f"{self.name}/version"
 
-    def serve(self, application: Application) -> None:
-        """Start the session, which hands its application messages to this."""
+    def serve(self, application: Application, publisher: Publisher) -> None:
+        """Start the session, which hands its application messages to these."""
         self._application = application
+        self._publisher = publisher
         self.reopen()
 
     def reopen(self) -> None:
@@ -38,6 +39,7 @@ class FixPort:
             self.spec.user,
             self.store,
             self._application,
+            self._publisher,
             self.hub.clock,
             reset_on_logon=self.login.reset_on_logon,
             honours_reset_flag=self.login.dialect != "inet",

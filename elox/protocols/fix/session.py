@@ -51,6 +51,17 @@ class Application(Protocol):
     def on_message(self, message: FixMessage) -> None: ...
 
 
+class Publisher(Protocol):
+    """Takes subscriptions, and other requests whose answers may have to wait."""
+
+    def takes(self, msg_type: str) -> bool: ...
+    def on_message(self, message: FixMessage) -> None: ...
+    def on_resend(self, first: int) -> None: ...
+    def on_disconnect(self) -> None: ...
+    def catch_up(self) -> None:
+        """Send what is due."""
+
+
 def check_logon(dictionary: Dictionary, message: FixMessage, now: float) -> str:
     """Why this first message cannot be a Logon; blank if it can."""
     fault = validate(dictionary, message)
@@ -71,6 +82,7 @@ class Session:
         their_id: str,
         store: Store,
         application: Application,
+        publisher: Publisher,
         clock: Callable[[], float],
         *,
         reset_on_logon: bool = False,
@@ -83,6 +95,7 @@ class Session:
         self.store = store
         self.link: Link | None = None
         self._application = application
+        self._publisher = publisher
         self._clock = clock
         self._reset_on_logon = reset_on_logon
         self._honours_reset_flag = honours_reset_flag
@@ -112,6 +125,7 @@ class Session:
         self._testing = False
         self._unwritten = self._held_bytes = self._asked_to = 0
         self._held.clear()
+        self._publisher.on_disconnect()
 
     def send(self, msg_type: str, body: str, header: str = "") -> None:
         """Number and keep a message, and write it if the client is here. `header` holds header tags above 56."""
@@ -215,6 +229,7 @@ class Session:
         return True
 
     def tick(self, is_muted: Callable[[], bool] = bool) -> None:
+        self._publisher.catch_up()
         now = self._clock()
         silence = now - self._last_heard
         if self._logout_sent is not None:
@@ -255,6 +270,8 @@ class Session:
             self.link.send(message)
         if self._resend is not None or self._unwritten:
             self.link.request_pump()
+        else:
+            self._publisher.catch_up()
 
     def _logon(self, message: FixMessage) -> None:
         number = int(message.fields[34])
@@ -311,7 +328,10 @@ class Session:
             self._reject(message, fault)
         elif msg_type in self._application.message_types:
             self._application.on_message(message)
+        elif self._publisher.takes(msg_type):
+            self._publisher.on_message(message)
         elif msg_type == "1":
+            self._publisher.catch_up()  # Clients take the Heartbeat to mean that they are up to date.
             self.send("0", f"112={message.fields[112]}\x01")
         elif msg_type == "4":
             self._move_to(message)
@@ -361,6 +381,7 @@ class Session:
         if self._resend is not None:
             first, last = min(first, self._resend.next), max(last, self._resend.last)
         self._resend = Resend(first, last, self._gap_fill)
+        self._publisher.on_resend(first)
         self.pump()
 
     def _gap_fill(self, first: int, after: int) -> bytes:
