@@ -12,13 +12,18 @@ if TYPE_CHECKING:
 _LISTENERS = {
     "ouch42": "OUCH 4.2",
     "ouch50": "OUCH 5.0",
-    "fix": "FIX 4.2, 4.4",
+    "fix": "FIX 4.2 to 5.0",
     "itch": "ITCH by TCP",
     "glimpse": "GLIMPSE",
     "rerequest": "Re-requests",
     "control": "Dashboard, API",
 }
-_OPTIONAL = {"ouch42_backup": "OUCH 4.2 backup", "ouch50_backup": "OUCH 5.0 backup", "fix_backup": "FIX backup"}
+_OPTIONAL = {
+    "ouch42_backup": "OUCH 4.2 backup",
+    "ouch50_backup": "OUCH 5.0 backup",
+    "fix_backup": "FIX backup",
+    "fix_tls": "FIX over TLS",
+}
 
 
 def how_to_connect(exchange: Exchange, demo: bool) -> str:
@@ -37,6 +42,8 @@ def how_to_connect(exchange: Exchange, demo: bool) -> str:
     rows += [("ITCH 5.0", f"{line}  MoldUDP64") for line in config.feed.destinations]
     if off := [name for name in _LISTENERS if name not in ports]:
         rows.append(("Off", f"{', '.join(off)}: a listener that [listen] leaves out is off"))
+    if config.tls.cert is not None and "fix_tls" not in ports:
+        rows.append(("TLS", "off: [tls] is used only by listen.fix_tls, which is not set"))
     if "control" in off:
         rows.append(("", "With no control API, elox ctl, order and feed cannot connect. Add control = 31080."))
     rows.append(

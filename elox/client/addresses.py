@@ -11,7 +11,6 @@ from urllib.parse import parse_qsl, urlsplit
 from elox.client.control import Control, ControlError
 
 _WAIT_SECONDS: Final = 1.0
-_UNSEEN: Final = ("rerequest", "fix_tls")  # A silent connection to these does not show in /v1/connections.
 
 
 class Ports(dict[str, int]):
@@ -55,11 +54,11 @@ def _in_url(url: str, bound: dict[str, int]) -> dict[str, int]:
 
 def _is_its(control: Control, name: str, port: int, *, is_likely: bool) -> bool:
     """Connect, say nothing, and see whether the exchange gains a connection of that protocol."""
-    if name in _UNSEEN:
+    if name == "rerequest":  # It has no connections.
         return is_likely
 
     def silent() -> set[str]:
-        protocol = name.removesuffix("_backup")
+        protocol = name.partition("_")[0]
         return {
             each["peer"] for each in control.get("/v1/connections") if each["protocol"] == protocol and not each["port"]
         }

@@ -26,7 +26,7 @@ class Exchange:
         self, config: Config, data_dir: Path | None = None, real_clock: Callable[[], float] = time.time
     ) -> None:
         self.config = config
-        self.listeners = Listeners(config.listen)
+        self.listeners = Listeners(config.listen, config.tls)
         self.ports = self.listeners.ports
         self.failure: Exception | None = None
         self.stopping = asyncio.Event()

@@ -11,21 +11,25 @@ from typing import cast
 from elox.engine.model.reasons import CommandError
 from elox.gateways.connection import Connection
 from elox.gateways.feed.rerequest import RerequestServer
-from elox.server.config.schema import Listen
+from elox.server.config.schema import Listen, Tls
 from elox.server.core import Core
 from elox.server.errors import ServerError
+from elox.server.tls import TlsLayer, server_context
 
 
 class Listeners:
-    def __init__(self, listen: Listen) -> None:
+    def __init__(self, listen: Listen, tls: Tls) -> None:
         self.ports: dict[str, int] = {}
         self.closed: set[str] = set()
         self._listen = listen
+        self._tls = tls
         self._idle: dict[str, socket.socket] = {}  # Bound, and not being served.
         self._served: dict[str, asyncio.Server | asyncio.BaseTransport] = {}
         self._changing = asyncio.Lock()
 
     def bind(self) -> None:
+        if self._listen.fix_tls is not None:
+            self._tls_context = server_context(self._tls)
         for name in self._listen.__struct_fields__:
             if type(number := getattr(self._listen, name)) is int:
                 self._idle[name] = self._bound(name, number)
@@ -80,10 +84,10 @@ class Listeners:
             accept = cast(Callable[[], asyncio.Protocol], partial(self._accept, name))
             self._served[name] = await loop.create_server(accept, sock=bound, backlog=1024)
 
-    def _accept(self, name: str) -> Connection:
+    def _accept(self, name: str) -> Connection | TlsLayer:
         connection = self._core.connection(name.partition("_")[0])
         connection.listener = name
-        return connection
+        return TlsLayer(self._tls_context, connection) if name == "fix_tls" else connection
 
     def _bound(self, name: str, number: int, *, listens: bool = True) -> socket.socket:
         host = self._listen.host

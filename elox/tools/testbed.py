@@ -36,8 +36,9 @@ def settings(file: str | None, given: dict[str, Any], mode: str) -> dict[str, An
     raw = {} if file is None else toml.read_toml(Path(file))
     clock, listen = raw.get("clock", {}), raw.get("listen")
     backups = [name for name in listen if name.endswith("_backup")] if isinstance(listen, dict) else []
+    secure = ["fix_tls"] if raw.get("tls") or given.get("tls") else []
     raw |= {
-        "listen": dict.fromkeys(_LISTENERS + backups, 0),
+        "listen": dict.fromkeys(_LISTENERS + backups + secure, 0),
         "feed": {"destinations": [f"{_HOST}:0"]},
         "clock": clock | {"mode": mode} if isinstance(clock, dict) else clock,
         "control": {},

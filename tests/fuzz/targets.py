@@ -69,11 +69,19 @@ NOW = spec.utc(REAL_TIME)
 FIX_BODIES = [
     f"D|11=A|21=1|38=500|40=2|44=11.00|54=1|55=AAPL|60={NOW}|111=200|388=0|389=0.02|20006=E|",
     f"D|11=B|21=1|38=100|40=P|18=R|211=-0.01|54=5|114=N|55=AAPL|59=6|126=20170801-15:00:00|60={NOW}|78=1|79=X|80=1|",
+    "V|262=M|263=1|264=2|265=1|266=N|267=3|269=0|269=1|269=2|146=1|55=AAPL|",
+    "V|262=N|263=1|264=0|265=0|267=2|269=0|269=2|146=2|55=AAPL|167=CS|55=AAPL|48=AAPL|22=8|",
+    "x|320=L|559=4|263=1|",
+    "c|320=K|321=3|55=AAPL|",
+    "e|324=S|55=AAPL|263=1|",
+    "g|335=T|336=1|263=1|",
+    "AF|584=U|585=1|55=AAPL|54=1|",
     f"G|11=C|41=A|21=1|38=600|40=2|44=11.01|54=1|55=AAPL|60={NOW}|",
     f"F|11=D|41=C|54=1|55=AAPL|60={NOW}|354=3|355=a|b|",
     "H|11=A|54=1|55=AAPL|",
     f"q|11=Q|530=7|60={NOW}|",
     "2|7=1|16=0|",
+    "V|262=N|263=2|264=0|267=1|269=0|146=1|55=AAPL|",
     "4|36=20|123=Y|",
     "1|112=X|",
 ]
@@ -125,7 +133,8 @@ def fix_framing(data):
     for message in found:
         if isinstance(message, framing.FixMessage):
             assert message.tags[:3] == (8, 9, 35)
-            validation.validate(dictionary.standard(dictionary.FIX44), message)
+            for version in dictionary.VERSIONS:
+                validation.validate(dictionary.standard(version), message)
 
 
 @cache
@@ -178,15 +187,15 @@ def ouch50_gateway(data):
     soup_session("ouch50", ouch50.OUTBOUND, data)
 
 
-@target(*("\n".join([mode, *FIX_BODIES]).encode() for mode in "0123"))
+@target(*("\n".join([mode, *FIX_BODIES]).encode() for mode in "012345"))
 def fix_gateway(data):
     """A line is a type and a body, which is framed soundly so that it gets past the checksum."""
     mode, *lines = data.decode("latin-1").split("\n")
     choice = sum(mode.encode("latin-1"))
-    version, dialect = dictionary.VERSIONS[choice % 2], ("standard", "inet")[choice // 2 % 2]
+    version, dialect = dictionary.VERSIONS[choice % 3], ("standard", "inet")[choice // 3 % 2]
     stream = b"".join(
         spec.fix(line.partition("|")[0], number, line.partition("|")[2], version, now=REAL_TIME)
-        for number, line in enumerate(["A|98=0|108=30|", *lines], 1)
+        for number, line in enumerate(["A|98=0|108=30|" + "1137=9|" * (version == dictionary.FIXT), *lines], 1)
     )
     answers = list(framing.Framer(1 << 20).feed(converse("fix", stream, dialect)))
     assert answers

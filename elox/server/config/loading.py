@@ -10,7 +10,7 @@ from msgspec.structs import replace
 
 from elox.engine.model.names import MAX_SYMBOLS, RESERVED_MPID, is_mpid, is_symbol
 from elox.server.config import overrides, toml
-from elox.server.config.schema import DEFAULT_START, Clock, Config, Feed, Port
+from elox.server.config.schema import DEFAULT_START, Clock, Config, Feed, Port, Tls
 from elox.server.config.symbol_list import read_symbols
 from elox.server.errors import ServerError
 
@@ -43,6 +43,8 @@ def make_config(raw: Mapping[str, Any], directory: Path = Path()) -> Config:
     _check_members(config)
     _check_ports(config)
     _check_exposure(config)
+    if config.listen.fix_tls is not None and config.tls.cert is None:
+        raise ServerError("listen.fix_tls: it needs a certificate; set tls.cert and tls.key")
     _check_published(config)
     return config
 
@@ -61,6 +63,7 @@ def _with_files(config: Config, directory: Path, has_symbols: bool) -> Config:
     return replace(
         config,
         feed=replace(config.feed, record=found(config.feed.record)),
+        tls=Tls(cert=found(config.tls.cert), key=found(config.tls.key), client_ca=found(config.tls.client_ca)),
         away=tuple(
             replace(away, file=found(away.file), messages=found(away.messages), orderbook=found(away.orderbook))
             for away in config.away

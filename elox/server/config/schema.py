@@ -38,6 +38,7 @@ class Listen(Struct, frozen=True, kw_only=True):
     ouch42_backup: PortNumber | None = None
     ouch50_backup: PortNumber | None = None
     fix_backup: PortNumber | None = None
+    fix_tls: PortNumber | None = None
 
 
 DEFAULT_LISTEN: Final = Listen(
@@ -69,6 +70,14 @@ class Journal(Struct, frozen=True, kw_only=True):
 
 class Fix(Struct, frozen=True, kw_only=True):
     comp_id: Annotated[str, Meta(pattern=r"^[!-~]{1,64}\Z")] = "INET"
+
+
+class Tls(Struct, frozen=True, kw_only=True):
+    """PEM files for `listen.fix_tls`. With `client_ca`, a client must show a certificate that it has signed."""
+
+    cert: str | None = None
+    key: str | None = None
+    client_ca: str | None = None
 
 
 class Away(Struct, frozen=True, kw_only=True):
@@ -109,6 +118,7 @@ class Config(Struct, frozen=True, kw_only=True):
     feed: Feed = field(default_factory=Feed)
     clock: Clock = field(default_factory=Clock)
     fix: Fix = field(default_factory=Fix)
+    tls: Tls = field(default_factory=Tls)
     journal: Journal = field(default_factory=Journal)
     control: Access = field(default_factory=Access)
     rules: Rules = field(default_factory=Rules)
