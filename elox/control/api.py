@@ -15,6 +15,7 @@ from aiohttp import web
 from aiohttp.http import HttpProcessingError
 
 from elox.control.access import Access, check_origin, check_token
+from elox.control.caller import HAS_LEFT
 from elox.control.context import SET_UPS, ApiError, Call, Context, all_calls
 from elox.control.pacing import SIZES
 from elox.engine.model.reasons import CommandError
@@ -98,7 +99,8 @@ class ControlServer:
             status, text = 409, str(error)
         except web.HTTPClientError as error:
             status, text = error.status, f"{request.method} {request.path!a}: {error.text}"
-        self._context.hub.complain("control call refused", f"control from {request.remote}", text)
+        if status != 408:  # A wait that ran out is no fault of its caller's.
+            self._context.hub.complain("control call refused", f"control from {request.remote}", text)
         return _json({"error": text}, status)
 
     def _handler(self, call: Call) -> Callable[[web.Request], Awaitable[web.Response]]:
@@ -110,6 +112,7 @@ class ControlServer:
             arguments, sequencer = await _arguments(request, call, types), self._context.hub.sequencer
             while call.method != "GET" and not sequencer.is_ready():
                 await asyncio.sleep(0)
+            HAS_LEFT.set(lambda: request.transport is None or request.transport.is_closing())
             answer = partial(call.handler, self._context, **arguments)
             is_long = call.handler in SIZES and SIZES[call.handler](self._context, **arguments) > FEW_ORDERS
             result = await self._from_a_child(answer, request) if is_long else answer()

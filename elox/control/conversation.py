@@ -1,8 +1,9 @@
 """One direction of a connection's bytes, as lines in its protocol's own terms. No password is kept."""
 
 from collections.abc import Callable
-from functools import partial
-from typing import Any, Final
+from decimal import Decimal, InvalidOperation
+from functools import cache, partial
+from typing import Any, Final, NamedTuple
 
 from elox.protocols import itch, ouch42, ouch50, soup
 from elox.protocols.fix import framing
@@ -10,8 +11,19 @@ from elox.protocols.fix.dictionary import FIXT, spoken
 from elox.protocols.layout import Codec, ProtocolError
 from elox.protocols.prices import format_price
 
-# Worded only if somebody reads it.
-Wording = Callable[[], str]
+
+class Said(NamedTuple):
+    """One message. A FIX message's fields go by tag number."""
+
+    text: str
+    type: str = ""
+    fields: dict[str, str] | None = None
+
+
+# Decoded only if somebody reads it.
+Wording = Callable[[], Said]
+# With what it means for the session: login, logout, heartbeat (of SoupBinTCP) or nothing.
+Read = tuple[str, Wording]
 
 _CODECS: Final[dict[tuple[str, bool], Codec[Any]]] = {
     ("ouch42", True): ouch42.INBOUND,
@@ -27,60 +39,93 @@ _FRAMING_TAGS: Final = (8, 9, 10, 35, 49, 52, 56)
 
 
 class FixReader:
-    def __init__(self, frame_bytes: int) -> None:
-        self._framer = framing.Framer(frame_bytes)
+    def __init__(self, inbound: bool) -> None:
+        self._framer = framing.Framer(1 << 16)
+        self._meanings = {"5": "logout"} if inbound else {"A": "login"}
 
-    def feed(self, data: bytes) -> list[Wording]:
-        lines: list[Wording] = []
+    def feed(self, data: bytes) -> list[Read]:
+        lines: list[Read] = []
         for message in self._framer.feed(data):
             if isinstance(message, framing.Garbled):
-                lines.append(partial(str, f"garbled: {message.cause}"))
+                lines.append(("", partial(Said, f"garbled: {message.cause}", "Garbled")))
             else:
                 pairs = zip(message.tags, message.values, strict=True)
                 fields = [(tag, "***" if tag in _SECRET_TAGS else value) for tag, value in pairs]
-                lines.append(partial(_fix_line, message.msg_type, fields))
+                lines.append((self._meanings.get(message.msg_type, ""), partial(_fix_line, message.msg_type, fields)))
         return lines
 
 
 class SoupReader:
-    """Heartbeats are left out."""
-
     def __init__(self, protocol: str, inbound: bool, logged_in: bool) -> None:
         self._codec = _CODECS.get((protocol, inbound))
         self._inbound = inbound
         self._framer = soup.Framer()
         self._logged_in = logged_in
 
-    def feed(self, data: bytes) -> list[Wording]:
-        lines: list[Wording] = []
+    def feed(self, data: bytes) -> list[Read]:
+        lines: list[Read] = []
         for packet in [] if self._framer.fault else self._framer.feed(data):
             if packet[0] in (soup.SEQUENCED_DATA, soup.UNSEQUENCED_DATA) and self._logged_in and self._codec:
-                lines.append(partial(_binary_line, self._codec, packet[1:]))
+                lines.append(("", partial(_binary_line, self._codec, packet[1:])))
             elif packet[0] not in (soup.SERVER_HEARTBEAT, soup.CLIENT_HEARTBEAT):
-                lines.append(partial(str, self._session_line(packet)))
+                said = self._session_line(packet)
+                meaning = {("LogoutRequest", True): "logout", ("LoginAccepted", False): "login"}
+                lines.append((meaning.get((said.type, self._inbound), ""), partial(Said, *said)))
+            elif self._inbound and self._logged_in:
+                lines.append(("heartbeat", partial(_named, "Heartbeat")))
         if self._inbound and not (self._logged_in or lines):
-            lines.append(partial(str, f"{len(data)} bytes, which do not complete a SoupBinTCP LoginRequest"))
+            lines.append(("", partial(Said, f"{len(data)} bytes, which do not complete a SoupBinTCP LoginRequest")))
         return lines
 
-    def _session_line(self, packet: bytes) -> str:
+    def _session_line(self, packet: bytes) -> Said:
         kind, payload = packet[0], packet[1:]
         try:
             if kind == soup.LOGIN_REQUEST:
                 asked = soup.LoginRequest.decode(payload)
                 self._logged_in = True
-                return f"LoginRequest user={asked.username} session={asked.session} sequence={asked.sequence}"
+                return _named("LoginRequest", user=asked.username, session=asked.session, sequence=asked.sequence)
             if kind == soup.LOGIN_ACCEPTED:
                 given = soup.LoginAccepted.decode(payload)
                 self._logged_in = True
-                return f"LoginAccepted session={given.session} sequence={given.sequence}"
+                return _named("LoginAccepted", session=given.session, sequence=given.sequence)
         except ProtocolError:
-            return f"a malformed login packet of {len(packet) + 2} bytes"
+            return Said(f"a malformed login packet of {len(packet) + 2} bytes", "Garbled")
         if kind == soup.LOGIN_REJECTED and not self._inbound:
-            return f"LoginRejected code={payload.decode('latin-1')}"
-        return _SOUP_NAMES.get(kind, f"a SoupBinTCP packet of type {chr(kind)!a} and {len(packet) + 2} bytes")
+            return _named("LoginRejected", code=payload.decode("latin-1"))
+        if kind in _SOUP_NAMES:
+            return _named(_SOUP_NAMES[kind])
+        return Said(f"a SoupBinTCP packet of type {chr(kind)!a} and {len(packet) + 2} bytes", "Garbled")
 
 
-def _fix_line(msg_type: str, fields: list[tuple[int, str]]) -> str:
+def field_of(fields: dict[str, str], name: str) -> str | None:
+    """A FIX field may be asked for by its name too."""
+    return fields.get(name, fields.get(_fix_tags().get(name, "")))
+
+
+def is_same(wanted: object, came: str | None) -> bool:
+    """A number equals any way of writing it. True stands for any value, and false for none."""
+    if isinstance(wanted, bool):
+        return wanted == bool(came and came.strip())
+    if came is None or str(wanted) == came:
+        return came is not None
+    try:
+        is_number = not isinstance(wanted, str) or "." in wanted + came
+        return is_number and Decimal(str(wanted)) == Decimal(came)
+    except InvalidOperation:
+        return False
+
+
+@cache
+def _fix_tags() -> dict[str, str]:
+    return {field.name: str(tag) for tag, field in spoken(FIXT, "standard").fields.items()}
+
+
+def _named(kind: str, **fields: object) -> Said:
+    words = [f"{name}={value}" for name, value in fields.items()]
+    return Said(" ".join([kind, *words]), kind, {name: str(value) for name, value in fields.items()})
+
+
+def _fix_line(msg_type: str, fields: list[tuple[int, str]]) -> Said:
     dictionary = spoken(FIXT, "standard")
     # A Logon's CompIDs and version are what most often go wrong.
     left_out = (9, 10, 35) if msg_type == "A" else _FRAMING_TAGS
@@ -89,20 +134,23 @@ def _fix_line(msg_type: str, fields: list[tuple[int, str]]) -> str:
         for tag, value in fields
         if tag not in left_out
     ]
-    return " ".join([dictionary.names.get(msg_type, f"35={msg_type}"), *words])
+    kind = dictionary.names.get(msg_type, f"35={msg_type}")
+    return Said(" ".join([kind, *words]), kind, {str(tag): value for tag, value in fields})
 
 
-def _binary_line(codec: Codec[Any], payload: bytes) -> str:
+def _binary_line(codec: Codec[Any], payload: bytes) -> Said:
     try:
         message = codec.decode(payload)
     except ProtocolError as error:
-        return f"not understood: {error}"
-    words = [type(message).__name__]
+        return Said(f"not understood: {error}", "Garbled")
+    fields: dict[str, object] = {}
     for name in message.__struct_fields__:
         value = getattr(message, name)
         if name == "appendage":
             tags = {tag.value: tag.name.lower() for tag in ouch50.Tag}
-            words += [f"{tags.get(tag, tag)}={given}" for tag, given in (value or {}).items()]
+            for tag, given in (value or {}).items():
+                key = str(tags.get(tag, tag))
+                fields[f"appendage_{key}" if key in fields else key] = given
         elif name not in ("timestamp", "tracking") and str(value).strip():
-            words.append(f"{name}={format_price(value) if name.endswith('price') and type(value) is int else value}")
-    return " ".join(words)
+            fields[name] = format_price(value) if name.endswith("price") and type(value) is int else value
+    return _named(type(message).__name__, **fields)

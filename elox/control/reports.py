@@ -38,6 +38,17 @@ class Report(Struct, kw_only=True, omit_defaults=True):
     elo: bool | None = None
     reason: str | None = None
     text: str | None = None
+    # Only a wait gives these: for a login, logout or disconnect, and for a message.
+    listener: str | None = None
+    type: str | None = None
+    fields: dict[str, str] | None = None
+
+
+def sentence(report: Report) -> str:
+    at = report.price and f"at {report.price}"
+    why = report.text or report.reason
+    words = (report.token, report.event, report.side, report.shares, report.symbol, at, why and f"({why})")
+    return " ".join(str(word) for word in words if word)
 
 
 class Reports:

@@ -1,6 +1,7 @@
 """Control calls that answer for the exchange: a cancel that nobody asked for, and the release of held requests."""
 
 import asyncio
+from contextlib import suppress
 from typing import Annotated, Final
 
 from msgspec import Meta, Struct
@@ -8,10 +9,11 @@ from msgspec import Meta, Struct
 from elox.control.calls.orders import Outcome, Shares
 from elox.control.context import ApiError, Context, call
 from elox.control.reports import PROTOCOL, Reports
+from elox.control.values import Done
 from elox.engine import queries
 from elox.engine.model import events
 from elox.engine.model.commands import CancelByExchange
-from elox.engine.model.reasons import CancelReason
+from elox.engine.model.reasons import CancelReason, CommandError
 from elox.engine.model.settings import port_name
 
 _PROTOCOLS: Final = ("ouch42", "ouch50", "fix", "itch", "glimpse")
@@ -65,6 +67,21 @@ def exchange_cancel(
         if (report.port, report.token) == (port, token):
             report.symbol, report.side = symbol, side
     return Outcome(port, token, reports)
+
+
+@call("DELETE", "/v1/orders")
+async def cancel_all(context: Context) -> Done:
+    """The exchange cancels every port's orders, with reason supervisory. Clients stay connected."""
+    sequencer = context.hub.sequencer
+    turn = sequencer.new_turn()
+    for port, token in [(name, token) for name, port in context.market.ports.items() for token in port.orders]:
+        if turn.is_over():
+            await asyncio.sleep(0)
+            turn = sequencer.new_turn()
+        with suppress(CommandError):  # It has gone meanwhile.
+            if queries.live_order(context.market, port, token) is not None:
+                sequencer.submit(CancelByExchange(port, token, CancelReason.SUPERVISORY))
+    return Done()
 
 
 @call("POST", "/v1/ports/{port}/release")
