@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from select import select
 from typing import Any, Final
@@ -18,24 +19,24 @@ _START_SECONDS: Final = 60
 
 
 class Child:
-    def __init__(self, file: str | None, tables: Mapping[str, Any], demo: bool) -> None:
+    def __init__(self, file: str | None, tables: Mapping[str, Any], demo: bool, durable: bool, watcher: str) -> None:
         if sys.platform == "win32":
             raise ControlError(f"{NO_WINDOWS}: Exchange.attach(URL), or pytest --elox-url URL")
-        request = json.dumps({"file": file, "tables": tables, "demo": demo, "parent": os.getpid()}, default=str)
+        self.data = tempfile.TemporaryDirectory(prefix="elox-", ignore_cleanup_errors=True) if durable else None
+        self._request = {"file": file, "tables": tables, "demo": demo, "parent": os.getpid(), "watcher": watcher}
+        self._request["data"] = self.data and self.data.name
         self._log = tempfile.TemporaryFile("a+b")  # noqa: SIM115
-        self.process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _PROGRAM, Path(__file__).parents[2]],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=self._log,
-            start_new_session=True,  # Ctrl-C in a debugger is not meant for it.
-        )
         try:
-            answer = self._ask(request)
+            self._where = self._start(None)
         except BaseException:
             self.stop()
             raise
-        self.url = f"http://{answer['host']}:{answer['ports']['control']}"
+        self.url = f"http://{self._where['host']}:{self._where['ports']['control']}"
+
+    def restart(self, *, kill: bool) -> None:
+        """On the same ports and data directory."""
+        self._end(kill=kill)
+        self._start(self._where)
 
     def last_words(self) -> str:
         """Blank while it runs."""
@@ -46,13 +47,31 @@ class Child:
         return f"the exchange ended with status {self.process.returncode}. The end of its log:\n{log}"
 
     def stop(self) -> None:
-        self.process.terminate()
-        try:
-            self.process.wait(10)
-        except subprocess.TimeoutExpired:
-            self.process.kill()
-            self.process.wait()
+        self._end(kill=False)
         self._log.close()
+        if self.data is not None:
+            self.data.cleanup()
+
+    def _start(self, before: dict[str, Any] | None) -> dict[str, Any]:
+        request = json.dumps(self._request | {"before": before}, default=str)
+        self.process = subprocess.Popen(
+            [sys.executable, "-P", "-c", _PROGRAM, Path(__file__).parents[2]],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=self._log,
+            start_new_session=True,  # Ctrl-C in a debugger is not meant for it.
+        )
+        return self._ask(request)
+
+    def _end(self, *, kill: bool) -> None:
+        if not hasattr(self, "process"):
+            return
+        if not kill:
+            self.process.terminate()
+            with suppress(subprocess.TimeoutExpired):
+                self.process.wait(10)
+        self.process.kill()
+        self.process.wait()
 
     def _ask(self, request: str) -> dict[str, Any]:
         assert self.process.stdin is not None

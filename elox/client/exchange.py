@@ -3,24 +3,23 @@
 import asyncio
 import os
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from contextlib import suppress
 from datetime import datetime
 from datetime import time as TimeOfDay
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any, Final, Self
-from urllib.parse import quote
+from typing import TYPE_CHECKING, Any, Self
+from urllib.parse import quote, urlencode
 
 from elox.client.addresses import Ports
 from elox.client.child import Child
 from elox.client.control import DEFAULT_URL, Control, ControlError
-from elox.client.reports import Report, Wanted, printable
+from elox.client.reports import OTHER_EVENTS, Report, Wanted
+from elox.client.values import Record, readable
+from elox.client.watching import Watching
 
 Dollars = str | Decimal | float
 Address = tuple[str, int]
-
-_ARROWS: Final = {"in": "->", "out": "<-", "note": "  "}
-_LINES_SHOWN: Final = 100
 
 
 class Exchange:
@@ -31,10 +30,13 @@ class Exchange:
     ports: dict[str, int]
     feeds: list[Address]  # Each line of the MoldUDP64 feed: where a subscriber binds.
 
-    def __init__(self, config: str | os.PathLike[str] | None = None, *, demo: bool = False, **tables: Any) -> None:
-        self._settings = (None if config is None else os.path.abspath(config), tables, demo)
+    def __init__(
+        self, config: str | os.PathLike[str] | None = None, *, demo: bool = False, durable: bool = False, **tables: Any
+    ) -> None:
+        """A `durable` one keeps a journal, in a temporary directory, so that it can be restarted."""
+        self._settings = (None if config is None else os.path.abspath(config), tables, demo, durable)
         self._url = ""
-        self._watch = f"/v1/watch?name={os.urandom(8).hex()}"
+        self.watch = Watching()
         self._token: str = tables["control"].get("token", "") if isinstance(tables.get("control"), dict) else ""
         self._child: Child | None = None
 
@@ -49,20 +51,15 @@ class Exchange:
         if hasattr(self, "control"):
             return self
         if not self._url:
-            self._child = Child(*self._settings)
-        self.control = Control(self._child.url if self._child else self._url, self._token)
+            self._child = Child(*self._settings, self.watch.name)
+        self.control = self.watch.control = Control(self._child.url if self._child else self._url, self._token)
         try:
             venue = self.control.get("/v1/venue")
             ports = venue["ports"] if self._child else Ports(self.control, venue)
-            self.control.call("PUT", self._watch)
-            self._reports: list[Report] = []
-            self._taken: set[int] = set()
-            self._next = 0
-            self._read_reports()
+            self.watch.begin()
         except BaseException:
             self.close()
             raise
-        self._reports.clear()  # Somebody else's watch may have kept some.
         self.host, self.ports = self.control.host, ports
         self.feeds = [(line.rpartition(":")[0], int(line.rpartition(":")[2])) for line in venue["feed_destinations"]]
         return self
@@ -72,7 +69,7 @@ class Exchange:
             self._child.stop()
         elif hasattr(self, "control"):
             with suppress(ControlError):
-                self.control.call("DELETE", self._watch)
+                self.control.call("DELETE", self.watch.path)
         self._child = None
         vars(self).pop("control", None)
 
@@ -103,8 +100,26 @@ class Exchange:
     def reset(self) -> None:
         """Go back to the configured start, with no clients and no faults."""
         self.control.post("/v1/reset")
-        self.control.call("PUT", self._watch)
-        self._reports, self._taken, self._next = [], set(), 0
+        self.watch.begin()
+
+    def clear(self) -> None:
+        """Clear the faults, open the listeners, cancel every order and forget all reports. Clients stay connected."""
+        self.clear_faults()
+        for listener in self.control.get("/v1/listeners"):
+            if not listener["open"]:
+                self.open_listener(listener["name"])
+        self.control.call("DELETE", "/v1/orders")
+        self.watch.begin(fresh=True)
+
+    def restart(self, *, kill: bool = False) -> None:
+        """Stop cleanly, or as in a crash, and come back on the same ports with the same state."""
+        if self._child is None or self._child.data is None:
+            needs = "one that the test started" if self._url else "@pytest.mark.elox(durable=True), or durable=True"
+            raise ControlError(f"this exchange cannot be restarted; that needs {needs}", 409)
+        with suppress(ControlError):  # It may have died already.
+            self.watch.before_restart("killed and restarted" if kill else "stopped and restarted")
+        self._child.restart(kill=kill)
+        self.watch.after_restart()
 
     # The market.
 
@@ -123,9 +138,12 @@ class Exchange:
         orders = [(self.buy, *bid) for bid in bids] + [(self.sell, *ask) for ask in asks]
         return [enter(shares, symbol, price) for enter, shares, price in orders]
 
-    def cancel(self, order: Report, shares: int = 0) -> Report:
-        """One of the test's own orders. `shares` is the size to reduce it to."""
-        return self._order("DELETE", f"{_path(order)}?shares={shares}", None)
+    def cancel(self, order: Report, shares: int = 0, *, reason: str | None = None, text: str | None = None) -> Report:
+        """`shares` is the size to reduce it to. A client's order is cancelled by the exchange, as supervisory."""
+        if order.port.startswith("control:") and reason is text is None:
+            return self._order("DELETE", f"{_path(order)}?shares={shares}", None)
+        query = urlencode(_given(shares=shares, reason=reason, text=text))
+        return self._order("DELETE", f"{_port(order.port)}/orders/{quote(order.token, '')}?{query}", None)
 
     def replace(self, order: Report, shares: int, price: Dollars | None) -> Report:
         return self._order("PUT", _path(order), {"shares": shares, "price": price})
@@ -141,9 +159,9 @@ class Exchange:
         """Start the quoting period that ends in the halt cross or, with no cross, trade at once."""
         self.control.post(f"/v1/symbols/{quote(symbol, '')}/resume", {"cross": cross})
 
-    def book(self, symbol: str) -> dict[str, list[dict[str, Any]]]:
+    def book(self, symbol: str) -> Record:
         """Its `bids` and `asks`, in rank order."""
-        book: dict[str, list[dict[str, Any]]] = self.control.get(f"/v1/books/{quote(symbol, '')}")
+        book: Record = readable(self.control.get(f"/v1/books/{quote(symbol, '')}"))
         return book
 
     # The clock.
@@ -173,18 +191,34 @@ class Exchange:
     def clear_faults(self) -> None:
         self.control.call("DELETE", "/v1/faults")
 
+    def release(self, port: str) -> int:
+        """Carry out the requests that `hold_request` has kept. Returns how many there were."""
+        return int(self.control.post(f"{_port(port)}/release")["released"])
+
+    def held(self) -> list[Record]:
+        """The held requests, each with its `port`, `request` and `token`."""
+        return list(map(Record, self.control.get("/v1/held")))
+
+    def close_listener(self, name: str) -> None:
+        """Cut its connections, and refuse new ones."""
+        self.control.post(f"/v1/listeners/{quote(name, '')}/close")
+
+    def open_listener(self, name: str) -> None:
+        self.control.post(f"/v1/listeners/{quote(name, '')}/open")
+
     # What happened.
 
     def reports(self, event: str | None = None, **values: Any) -> list[Report]:
         """Those so far that have these values: about clients' orders, unless a `port` is given."""
         wanted = Wanted(event, values)
-        self._read_reports()
-        return [report for report in self._reports if wanted.matches(report)]
+        return [report for report in self.watch.read() if wanted.matches(report)]
 
     def wait_for(self, event: str, *, timeout: float = 5.0, **values: Any) -> Report:
         """The earliest such report that no wait has yet returned, even if it came before this call."""
         __tracebackhide__ = True
-        for found in self._search(Wanted(event, values), timeout, blocking=True):
+        if event in OTHER_EVENTS:
+            return self.watch.ask({"event": event} | values, timeout)
+        for found in self.watch.search(Wanted(event, values), timeout, blocking=True):
             if isinstance(found, Report):
                 break
             time.sleep(found)
@@ -194,7 +228,9 @@ class Exchange:
     async def wait_for_async(self, event: str, *, timeout: float = 5.0, **values: Any) -> Report:
         """As `wait_for`, and a client in the same event loop goes on running."""
         __tracebackhide__ = True
-        for found in self._search(Wanted(event, values), timeout, blocking=False):
+        if event in OTHER_EVENTS:
+            return await self.watch.ask_async({"event": event} | values, timeout)
+        for found in self.watch.search(Wanted(event, values), timeout, blocking=False):
             if isinstance(found, Report):
                 break
             await asyncio.sleep(found)
@@ -209,6 +245,18 @@ class Exchange:
         __tracebackhide__ = True
         return self.wait_for("executed", **values)
 
+    def wait_for_login(self, port: str | None = None, **values: Any) -> Report:
+        __tracebackhide__ = True
+        return self.wait_for("login", **_given(port=port), **values)
+
+    def wait_for_logout(self, port: str | None = None, **values: Any) -> Report:
+        __tracebackhide__ = True
+        return self.wait_for("logout", **_given(port=port), **values)
+
+    def wait_for_disconnect(self, port: str | None = None, **values: Any) -> Report:
+        __tracebackhide__ = True
+        return self.wait_for("disconnect", **_given(port=port), **values)
+
     async def wait_for_order_async(self, **values: Any) -> Report:
         __tracebackhide__ = True
         return await self.wait_for_async("accepted", **values)
@@ -217,23 +265,24 @@ class Exchange:
         __tracebackhide__ = True
         return await self.wait_for_async("executed", **values)
 
+    async def wait_for_login_async(self, port: str | None = None, **values: Any) -> Report:
+        __tracebackhide__ = True
+        return await self.wait_for_async("login", **_given(port=port), **values)
+
+    async def wait_for_logout_async(self, port: str | None = None, **values: Any) -> Report:
+        __tracebackhide__ = True
+        return await self.wait_for_async("logout", **_given(port=port), **values)
+
+    async def wait_for_disconnect_async(self, port: str | None = None, **values: Any) -> Report:
+        __tracebackhide__ = True
+        return await self.wait_for_async("disconnect", **_given(port=port), **values)
+
     def transcript(self) -> str:
         """What each client sent (->) and was sent (<-), and the exchange's reasons for all that it refused."""
         try:
-            said, refusals = self.control.get("/v1/conversation"), self.control.get("/v1/refusals")
+            return self.watch.transcript()
         except ControlError as error:
             return (self._child and self._child.last_words()) or str(error)
-        shown = said[-_LINES_SHOWN:]
-        width = max((len(line["client"]) for line in shown), default=0)
-        lines = [f"({len(said) - len(shown)} earlier lines are left out)"] * (len(said) > len(shown))
-        for line in shown:
-            clock = datetime.fromisoformat(line["time"]).time().isoformat("milliseconds")
-            lines.append(f"{clock} {line['client']:<{width}} {_ARROWS[line['way']]} {line['text']}")
-        if all(line["way"] == "note" for line in said):
-            lines.append("No client has sent anything.")
-        if refusals:
-            lines += ["Refused:", *(f"  {each['client']}: {each['reason']}" for each in refusals[-20:])]
-        return "\n".join(map(printable, lines))
 
     def _order(self, method: str, path: str, body: object) -> Report:
         outcome = self.control.call(method, path, body)
@@ -245,49 +294,13 @@ class Exchange:
             raise ControlError(f"order {outcome['token']} did not change", 409)
         return next((report for report in own if report.token == outcome["token"]), own[0])
 
-    def _read_reports(self) -> None:
-        while True:
-            page = self.control.get(f"/v1/reports?skip={self._next}")
-            if page["next"] < self._next:  # Somebody else has reset it.
-                self._reports, self._taken, self._next = [], set(), 0
-                continue
-            self._reports += map(Report.of, page["reports"])
-            self._next = page["next"]
-            if len(page["reports"]) < 1000:
-                return
 
-    def _search(self, wanted: Wanted, timeout: float, *, blocking: bool) -> Iterator[Report | float]:
-        """How long to pause before looking again, until it is the report."""
-        __tracebackhide__ = True
-        deadline, pause, looked = time.monotonic() + timeout, 0.0005, 0
-        while True:
-            late = time.monotonic() >= deadline
-            self._read_reports()
-            for index in range(looked, len(self._reports)):
-                if index not in self._taken and wanted.matches(self._reports[index]):
-                    self._taken.add(index)
-                    yield self._reports[index]
-            if late:
-                raise TimeoutError(self._what_came(wanted, timeout, blocking))
-            looked, pause = len(self._reports), min(2 * pause, 0.02)
-            yield pause
+def _port(port: str) -> str:
+    return f"/v1/ports/{quote(port, '')}"
 
-    def _what_came(self, wanted: Wanted, timeout: float, blocking: bool) -> str:
-        came = [
-            f"{report}{'  [returned by an earlier wait]' * (index in self._taken)}"
-            for index, report in enumerate(self._reports)
-            if not report.port.startswith("demo:")
-        ][-20:]
-        refusals = self.control.get("/v1/refusals")[-5:]
-        told = tuple(report.text for report in self._reports if report.text)
-        fresh = [each for each in refusals if not each["reason"].endswith(told)]
-        came += [printable(f"refused: {each['client']}: {each['reason']}") for each in fresh]
-        ports = sorted(each["port"] or f"{each['protocol']} (no login)" for each in self.control.get("/v1/connections"))
-        lines = [f"no {wanted} came in {timeout:g} s. What did come:", *(f"  {line}" for line in came or ["nothing"])]
-        lines.append(printable(f"Connected: {', '.join(ports) or 'nobody'}"))
-        if blocking and _in_event_loop():
-            lines.append("This wait blocked the event loop. If the client runs in it, await the wait's _async form.")
-        return "\n".join(lines)
+
+def _given(**values: Any) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if value is not None}
 
 
 def _path(order: Report) -> str:
@@ -295,11 +308,3 @@ def _path(order: Report) -> str:
     if protocol != "control":
         raise ValueError(f"{order.token} is {order.port}'s order; expected one from buy, sell or seed")
     return f"/v1/members/{member}/orders/{quote(order.token, '')}"
-
-
-def _in_event_loop() -> bool:
-    try:
-        asyncio.get_running_loop()
-    except RuntimeError:
-        return False
-    return True

@@ -1,8 +1,10 @@
-"""The `elox_exchange` fixture. pytest loads this in every run, so it imports nothing of elox until a test asks."""
+"""The exchange fixtures. pytest loads this in every run, so it imports nothing of elox until a test asks."""
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Generator, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 import pytest
@@ -21,7 +23,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 
 def pytest_configure(config: pytest.Config) -> None:
     config.addinivalue_line(
-        "markers", "elox(config=None, demo=False, **tables): a venue file for elox_exchange, and tables to override"
+        "markers", "elox(config=None, demo=False, durable=False, **tables): a venue file, and tables to override"
     )
     if config.getoption("elox_url") and (config.getoption("numprocesses", None) or 0) not in (0, 1):
         raise pytest.UsageError("--elox-url cannot be used with -n: the workers would reset each other's exchange")
@@ -39,6 +41,27 @@ def _elox_pool() -> Iterator[Pool]:
 @pytest.fixture
 def elox_exchange(request: pytest.FixtureRequest, _elox_pool: Pool) -> Iterator[Exchange]:
     """A clean, running exchange on free loopback ports, with a manual clock and a unicast feed."""
+    with _running(request, _elox_pool) as exchange:
+        request.node.stash[_EXCHANGE] = exchange
+        yield exchange
+
+
+@pytest.fixture(scope="module")
+def elox_module_exchange(request: pytest.FixtureRequest) -> Iterator[Exchange]:
+    """One exchange for a module's tests, never reset, so that a client that is slow to start can stay connected."""
+    with _running(request, None) as exchange:
+        yield exchange
+
+
+@pytest.fixture(scope="session")
+def elox_session_exchange(request: pytest.FixtureRequest) -> Iterator[Exchange]:
+    """As elox_module_exchange, for the whole run, with the default configuration."""
+    with _running(request, None) as exchange:
+        yield exchange
+
+
+@contextmanager
+def _running(request: pytest.FixtureRequest, pool: Pool | None) -> Iterator[Exchange]:
     from elox.client.control import ControlError
     from elox.client.exchange import Exchange
 
@@ -46,14 +69,15 @@ def elox_exchange(request: pytest.FixtureRequest, _elox_pool: Pool) -> Iterator[
     if url and options:
         pytest.skip("its elox marker cannot configure the exchange at --elox-url")
     try:
-        exchange = Exchange.attach(url) if url else _elox_pool.clean(**options)
         if url:
+            exchange = Exchange.attach(url)
             exchange.reset()
+        else:
+            exchange = Exchange(**options).start() if pool is None else pool.clean(**options)
     except ControlError as error:
         raise pytest.fail.Exception(f"elox: {error}", pytrace=False) from None
-    request.node.stash[_EXCHANGE] = exchange
     yield exchange
-    if url:
+    if url or pool is None:
         exchange.close()
 
 
@@ -76,5 +100,11 @@ def _options(request: pytest.FixtureRequest) -> dict[str, Any]:
 @pytest.hookimpl(hookwrapper=True)
 def pytest_runtest_makereport(item: pytest.Item) -> Generator[None, Any, None]:
     report = (yield).get_result()
-    if report.failed and _EXCHANGE in item.stash and hasattr(item.stash[_EXCHANGE], "control"):
-        report.sections.append(("elox conversation", item.stash[_EXCHANGE].transcript()))
+    module = sys.modules.get("elox.client.exchange")
+    if not report.failed or module is None:
+        return
+    # Any fixture that is an exchange, a user's own too.
+    used = [item.stash.get(_EXCHANGE, None), *(getattr(item, "funcargs", None) or {}).values()]
+    for exchange in dict.fromkeys(each for each in used if isinstance(each, module.Exchange)):
+        if hasattr(exchange, "control"):
+            report.sections.append(("elox conversation", exchange.transcript()))

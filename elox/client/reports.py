@@ -1,17 +1,21 @@
 """What the exchange said about each order, as a test reads it and waits for it."""
 
-from dataclasses import dataclass, fields
+import dataclasses
 from decimal import Decimal, InvalidOperation
 from difflib import get_close_matches
 from typing import Any, Final
+
+from elox.client.values import Price
 
 EVENTS: Final = (
     *("accepted", "replaced", "modified", "executed", "canceled", "rejected", "change_refused", "cancel_pending"),
     *("repriced", "refreshed", "routed", "trade_now_taken", "held", "hold_changed", "trade_broken"),
 )
+# What is waited for besides an order's reports.
+OTHER_EVENTS: Final = ("login", "logout", "disconnect", "request_held", "message")
 
 
-@dataclass(frozen=True, repr=False)
+@dataclasses.dataclass(frozen=True, repr=False)
 class Report:
     """The same for every protocol. A field that an event does not have is None."""
 
@@ -29,10 +33,14 @@ class Report:
     elo: bool | None = None
     reason: str | None = None
     text: str | None = None
+    listener: str | None = None
+    type: str | None = None  # A message's name; or order, cancel or replace, for a held request.
+    fields: dict[str, str] | None = dataclasses.field(default=None, hash=False)
 
     @classmethod
     def of(cls, answer: dict[str, Any]) -> "Report":
-        return cls(**{name: value for name, value in answer.items() if name in _FIELDS})
+        known = {name: value for name, value in answer.items() if name in _FIELDS}
+        return cls(**known | ({"price": Price(known["price"])} if known.get("price") else {}))
 
     @property
     def from_client(self) -> bool:
@@ -46,7 +54,7 @@ class Report:
         return printable(" ".join(str(word) for word in words if word) + (f" ({why})" if why else ""))
 
 
-_FIELDS: Final = [field.name for field in fields(Report)]
+_FIELDS: Final = [field.name for field in dataclasses.fields(Report)]
 
 
 class Wanted:
@@ -54,7 +62,9 @@ class Wanted:
 
     def __init__(self, event: str | None, values: dict[str, Any]) -> None:
         if event is not None:
-            _check(event, EVENTS, "event")
+            if event in OTHER_EVENTS:
+                raise ValueError(f"{event} is no order's report; use wait_for({event!r})")
+            _check(event, EVENTS + OTHER_EVENTS, "event")
         for name in values:
             _check(name, _FIELDS, "field")
         self._event = event

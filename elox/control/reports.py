@@ -1,6 +1,7 @@
 """What the exchange tells an order's owner, in one shape for every protocol."""
 
 import re
+from itertools import islice
 from typing import Final, get_args
 
 from msgspec import Struct
@@ -8,6 +9,7 @@ from msgspec import Struct
 from elox.control.values import eastern, price_or_none
 from elox.engine.model import events
 from elox.engine.model.terms import Side
+from elox.engine.queries import Market
 from elox.gateways.refusals import describe
 
 PROTOCOL: Final = "control"  # Of the ports whose orders come through the control API.
@@ -56,6 +58,12 @@ class Reports:
 
     def __init__(self) -> None:
         self._orders: dict[tuple[str, str], tuple[str | None, Side | None]] = {}
+
+    def learn(self, market: Market) -> None:
+        """Of the orders that were entered before it began to read."""
+        live = ((name, order) for name, port in market.ports.items() for order in port.orders.values())
+        for port, order in islice(live, _MOST_ORDERS // 2):
+            self._orders[port, order.token] = (order.symbol.name, order.side)
 
     def read(self, event: events.Report) -> Report:
         def given(*names: str) -> object:

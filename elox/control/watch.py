@@ -117,6 +117,7 @@ class Watch:
         if hub.tap is None:
             self._stopped_symbols = {each.name for each in self._context.market.symbols.values() if not each.trading}
             self._guest = Watcher({}, self._standing_logins())
+            self._reader.learn(self._context.market)
             hub.tap = self._tap
         if fresh or name not in self._watchers:
             starts: dict[object, int] = {log: log.count for log in (self.reports, self.notices, self.lines)}

@@ -9,6 +9,7 @@ from typing import Final, Self
 
 from elox.control.api import ControlServer
 from elox.control.context import Context
+from elox.control.watch import start_watch
 from elox.gateways.feed.publisher import MoldPublisher
 from elox.server.config.schema import Config
 from elox.server.core import Core
@@ -28,6 +29,7 @@ class Exchange:
         self.config = config
         self.listeners = Listeners(config.listen, config.tls)
         self.ports = self.listeners.ports
+        self.watcher: str | None = None  # Set before the start: the name of a watch that must miss nothing.
         self.failure: Exception | None = None
         self.stopping = asyncio.Event()
         self._data_dir = data_dir
@@ -73,13 +75,16 @@ class Exchange:
         self._cleanup.callback(self.publisher.close)
         if feed.record is not None:
             self._cleanup.callback(FeedRecorder(core.itch, Path(feed.record)).close)
+        context = self._control_context()
+        if self.watcher is not None:
+            start_watch(context, self.watcher)
         core.begin()
         core.sequencer.commit()
         self._cleanup.push_async_callback(self._disconnect_all)
         self._cleanup.callback(self.listeners.stop)  # Before the clients are sent away, or they could come back.
         await self.listeners.serve(core)
         if "control" in self.ports:
-            control = ControlServer(self._control_context(), config.control)
+            control = ControlServer(context, config.control)
             self._cleanup.push_async_callback(control.close)
             await control.start(self.listeners.take("control"))
         self._cleanup.callback(asyncio.create_task(self._keep_ticking()).cancel)

@@ -10,7 +10,7 @@ import signal
 import socket
 import sys
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from random import SystemRandom
 from typing import Any, Final
@@ -65,6 +65,13 @@ def _reserve_line(held: ExitStack) -> str:
     raise ServerError("feed.destinations: no free port was found from 20000 to 29999")
 
 
+def _hold_line(line: str, held: ExitStack) -> str:
+    """The same line again, after a restart. Its subscriber may be bound to it."""
+    with suppress(OSError):
+        held.enter_context(socket.socket()).bind((_HOST, int(line.rpartition(":")[2])))
+    return line
+
+
 def _demo(exchange: Exchange) -> Callable[[], None]:
     from elox.tools.demo import Demo
 
@@ -83,16 +90,21 @@ def _demo(exchange: Exchange) -> Callable[[], None]:
 async def _serve(request: dict[str, Any], held: ExitStack) -> None:
     file = request["file"]
     raw = settings(file, request["tables"], "running" if request["demo"] else "manual")
-    if isinstance(raw["feed"], dict) and isinstance(lines := raw["feed"]["destinations"], list):
+    if (before := request["before"]) is not None:
+        raw["listen"] |= before["ports"]
+        raw["feed"]["destinations"] = [_hold_line(line, held) for line in before["lines"]]
+    elif isinstance(raw["feed"], dict) and isinstance(lines := raw["feed"]["destinations"], list):
         raw["feed"]["destinations"] = [_reserve_line(held) if line == f"{_HOST}:0" else line for line in lines]
     config = make_config(raw, Path() if file is None else Path(file).parent)
     if config.listen.control is None:
         raise ServerError("listen.control: a test needs the control API")
-    exchange = Exchange(config)
+    exchange = Exchange(config, request["data"] and Path(request["data"]))
+    exchange.watcher = request["watcher"]
     asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, exchange.stopping.set)
     async with exchange:
         act = _demo(exchange) if request["demo"] else None
-        print(json.dumps({"host": config.listen.host, "ports": exchange.ports}), flush=True)
+        where = {"host": config.listen.host, "ports": exchange.ports, "lines": config.feed.destinations}
+        print(json.dumps(where), flush=True)
         while os.getppid() == request["parent"] and not exchange.stopping.is_set():
             await asyncio.wait([stop := asyncio.ensure_future(exchange.stopping.wait())], timeout=_TICK_SECONDS)
             stop.cancel()

@@ -74,7 +74,7 @@ async def cancel_all(context: Context) -> Done:
     """The exchange cancels every port's orders, with reason supervisory. Clients stay connected."""
     sequencer = context.hub.sequencer
     turn = sequencer.new_turn()
-    for port, token in [(name, token) for name, port in context.market.ports.items() for token in port.orders]:
+    for port, token in [(name, token) for name, each in context.market.ports.items() for token in each.orders]:
         if turn.is_over():
             await asyncio.sleep(0)
             turn = sequencer.new_turn()
