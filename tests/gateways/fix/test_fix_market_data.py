@@ -207,6 +207,22 @@ async def test_a_subscription_ends_with_a_restart_and_its_numbers_are_not_used_a
     assert pick((await client.ask("V", request()))[0], 35, 271) == ("W", "300")
 
 
+async def test_a_book_is_right_however_long_nobody_has_watched_it(venue, ouch):
+    shown = 500
+    for orders in (0, 1, 9):
+        for _ in range(orders):
+            shown -= 10
+            await order(venue, "buy", 10, "11.05")
+        client = await logged_on(venue, user=f"AFTER{orders}")
+        assert (await client.ask("V", request(types="267=1|269=1|")))[0][271] == str(shown)
+        await client.drop()
+
+    client = await logged_on(venue)
+    await client.ask("V", request())
+    await venue.post("/v1/reset")
+    assert await bodies(await logged_on(venue), "V", request()) == ["W 55=AAPL|262=M|268=0|"]
+
+
 async def test_snapshots_asked_for_without_end_are_spread_over_time_and_then_refused(venues):
     venue = await venues.start(limits={"held_messages": 30})
     venue.real_clock = venue.exchange.core.hub.clock = lambda start=venue.real_clock(): start + venue.skew  # noqa: B008

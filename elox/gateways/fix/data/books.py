@@ -18,11 +18,12 @@ Printed = events.ShownExecuted | events.HiddenTrade | events.CrossTrade
 
 
 class _Kept:
-    """A book is kept until everyone who has asked for it has gone, so that asking again is cheap."""
+    """A book outlives those who asked for it, until following it has cost as much as copying it again would."""
 
     def __init__(self, book: ShownBook) -> None:
         self.book = book
         self.watches: dict[Subscriber, list[Watch]] = {}
+        self.unwatched_changes = 0
 
 
 class Books:
@@ -38,6 +39,7 @@ class Books:
         sequencer.subscribe(events.CrossTrade, self._on_trade)
         sequencer.subscribe(events.BrokenTrade, self._on_broken)
         sequencer.subscribe(events.SessionStarted, lambda _: self._last_trades.clear())
+        sequencer.subscribe(events.Started, lambda _: self._kept.clear())
 
     def snapshot(self, subscriber: Subscriber, watch: Watch, *, subscribe: bool) -> Answer:
         """The first, with the last trade."""
@@ -65,10 +67,8 @@ class Books:
 
     def forget(self, subscriber: Subscriber) -> None:
         self._waiting.pop(subscriber, None)
-        for symbol, kept in list(self._kept.items()):
+        for kept in self._kept.values():
             kept.watches.pop(subscriber, None)
-            if not kept.watches:
-                del self._kept[symbol]
 
     def publish(self) -> None:
         """Send the changes so far. This must come before any snapshot."""
@@ -145,6 +145,10 @@ class Books:
     def _changing(self, symbol: str) -> ShownBook | None:
         kept = self._kept.get(symbol)
         if kept is None:
+            return None
+        kept.unwatched_changes = 0 if kept.watches else kept.unwatched_changes + 1
+        if kept.unwatched_changes > len(kept.book.orders):
+            del self._kept[symbol]
             return None
         if not self._changed:
             self._sequencer.after_commit(self._after_batch)
