@@ -38,6 +38,8 @@ class Order:
         self.terms = terms
         self.melo = terms.order_type == "midpoint_elo"
         self.peg = terms.peg or ("market" if limit is None and not self.melo else None)
+        self.at_market = self.peg == "market" and terms.peg_offset >= 0
+        self.kept_back = False
         self.ioc = terms.tif == "ioc"
         offset_primary = self.peg == "primary" and terms.peg_offset
         self.displayed = terms.order_type == "price_to_comply" and not offset_primary and not self.ioc
@@ -130,6 +132,8 @@ class Reference:
         if order.peg is None:
             return order.limit
         price = self.followed(order)
+        if price is None and order.limit is None and order.at_market and not self.pieces(order):
+            price = self.best_shown(-order.way)
         if price is None:
             return order.limit if order.peg == "market" or (order.peg == "primary" and not order.displayed) else None
         if order.peg != "midpoint":
@@ -287,8 +291,10 @@ class Reference:
 
     def work(self, order, report):
         order.stamp = next(self.stamps)
-        self.take(order, order.price)
-        while order.open and order.peg == "market":
+        in_one_pass = order.at_market and order.ioc
+        furthest = meekest(order.way, order.limit, self.away[-order.way])
+        self.take(order, (furthest and boldest(order.way, order.price, furthest)) if in_one_pass else order.price)
+        while order.open and order.peg == "market" and not in_one_pass:
             self.look()
             price = self.price(order)
             if price is None:
@@ -303,6 +309,7 @@ class Reference:
             self.cancel(order, "ioc")
         if order.open:
             order.ranked, order.shown = self.place(order)
+            order.kept_back = order.ranked != self.clear_of_away(order)[0]
             report[-2:] = order.ranked, self.shown_apart(order)
             showing = min(order.terms.display_size // LOT * LOT or order.open, order.open)
             self.add(order, order.ref, showing, order.shown)
@@ -321,23 +328,25 @@ class Reference:
     def take(self, order, limit):
         hit = []
         for piece, price in self.within_reach(order, limit):
-            other = piece.order
-            if not (order.open and other.open):
-                continue
-            if beyond(order.way, price, order.collar):
-                self.cancel(order, "collar")
-            elif beyond(other.way, price, other.collar):
-                self.cancel(other, "collar")
-            else:
-                self.trade(order, piece, price)
-                hit.append(other)
+            if order.open and piece.order.open:
+                self.meet(order, piece, price)
+                hit.append(piece.order)
         for other in dict.fromkeys(hit):
             self.refresh(other)
+
+    def meet(self, order, piece, price):
+        if beyond(order.way, price, order.collar):
+            self.cancel(order, "collar")
+        elif beyond(-order.way, price, piece.order.collar):
+            self.cancel(piece.order, "collar")
+        else:
+            self.trade(order, piece, price)
 
     def trade(self, order, piece, price):
         other, shares, match = piece.order, min(order.open, piece.shares), next(self.matches)
         self.feed.append(["execute", piece.ref if piece.shown else None, shares, price, match])
         self.cut(piece, shares)
+        self.unshow(order, shares)
         self.look()
         if piece.displayed:
             added = "added_retail" if other.elo else "added"
@@ -369,26 +378,35 @@ class Reference:
     def verdict(self, order):
         """What becomes of a resting order: None, "moves", or why it is cancelled."""
         way = order.way
+        price = self.price(order)
+        freed = order.displayed and (
+            beyond(way, self.place(order)[1], order.shown) or self.within_reach(order, order.price)
+        )
+        if order.kept_back and freed and price is not None:
+            return "moves"
         if not order.managed:
             if order.peg:
                 midpoint = self.midpoint(way)
                 return "midpoint_moved" if midpoint is None or beyond(way, order.price, midpoint) else None
             return "regulatory" if not order.displayed and beyond(way, order.ranked, self.away[-way]) else None
-        price = self.price(order)
         if price != order.price or self.drained(order):
             return "no_peg_reference" if price is None else "moves"
         ranked, shown = self.clear_of_away(order)
         if not order.displayed:
             return None if ranked == order.ranked else "moves"
-        if not beyond(way, shown, order.shown):
-            return None
-        return "moves" if beyond(way, self.place(order)[1], order.shown) or self.would_trade(order) else None
+        return "moves" if freed and beyond(way, shown, order.shown) else None
 
-    def would_trade(self, order):
-        return any(
-            not beyond(order.way, price, order.collar) and not beyond(-order.way, price, piece.order.collar)
-            for piece, price in self.within_reach(order, order.price)
-        )
+    def trade_one_overlap(self):
+        """The later of the best two resting orders that can trade takes the earlier. Returns whether there were two."""
+        bids, asks = (sorted([each for each in self.book if each.order.way == way], key=Piece.rank) for way in (1, -1))
+        for bid in bids:
+            for ask in [ask for ask in asks if ask.order.ranked <= bid.order.ranked]:
+                maker, taker = sorted([bid, ask], key=lambda piece: piece.order.stamp)
+                if price := dict(self.within_reach(taker.order, taker.order.ranked)).get(maker):
+                    self.meet(taker.order, maker, price)
+                    self.refresh(maker.order)
+                    return True
+        return False
 
     def settle(self):
         lifted = []
@@ -406,6 +424,8 @@ class Reference:
                 if verdicts:
                     continue
             if not lifted:
+                if self.trade_one_overlap():
+                    continue
                 break
             lifted.sort(key=lambda order: (not order.displayed, order.stamp))
             self.reenter(lifted.pop(0))

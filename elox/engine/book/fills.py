@@ -16,3 +16,5 @@ def fill(market: Market, order: Order, shares: int, price: int, liquidity: Liqui
     )
     if order.open == 0:
         resting.retire(order)
+    elif order.minimum:
+        resting.on_minimum_order_smaller(order)

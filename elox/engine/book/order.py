@@ -29,7 +29,7 @@ class Order:
 
     # What only some kinds of order use.
     minimum: int = 0
-    cap: int = FAR  # Where a minimum quantity that stopped at a small order may rest.
+    cap: int = FAR  # If it is ranked here, it stands a tick short of a contra order that it could not take.
     collar: int = FAR
     sweeping: bool = False  # An intermarket sweep, on entry.
     quote_effect: int = 0  # 1: it joined the NBBO as our best. 2: it improved the NBBO.
@@ -64,6 +64,10 @@ class Order:
             found.insert(0, part)
             part = part.sibling
         return found
+
+    def needs_review(self) -> bool:
+        """False for a plain order that shows at its limit, clear of the other side: nothing can move it."""
+        return self.shown != self.limit or not self.profile.plain or self.ranked + self.book.contra.top >= 0
 
     def add_slice(self, part: Slice) -> None:
         last = self.last_slice

@@ -117,9 +117,26 @@ def cancel(
             market.now, order.port.name, order.token, order.ref, shares, order.open, reason, request, prevented, detail
         )
     )
-    withdraw(market, order, shares, _CANCELLED if reason is _USER else _SYSTEM_CANCEL)
     if order.open == 0:
+        withdraw(market, order, shares, _CANCELLED if reason is _USER else _SYSTEM_CANCEL)
         retire(order)
+    else:
+        on_reduced(market, order, shares)
+
+
+def on_reduced(market: Market, order: Order, shares: int) -> None:
+    """The order has lost these shares and has others. CMP-2: that cuts no life short, though a whole slice may go."""
+    withdraw(market, order, shares, LifeEnd.WITHDRAWN)
+    if order.minimum:
+        on_minimum_order_smaller(order)
+
+
+def on_minimum_order_smaller(order: Order) -> None:
+    """MQ-2: if its minimum has fallen with its size, an order that was too small may now do."""
+    symbol = order.symbol
+    if order.open < order.minimum and order.ranked and symbol.trading:
+        symbol.unreviewed.append(order)
+        symbol.is_followed = True
 
 
 def cancel_rest(market: Market, order: Order, reason: CancelReason, detail: str = "") -> None:

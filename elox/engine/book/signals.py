@@ -20,6 +20,11 @@ MAKER_REFERENCE: Final = 9
 BAND: Final = 10
 PULSE: Final = 11
 MELO_MIDPOINT: Final = 12
+BEST_TO_TAKE: Final = 13
+WORST_TO_TAKE: Final = 14
+# These two are not prices. Each is of the first order in rank.
+FIRST_SAME_STAMP: Final = 15
+FIRST_CONTRA_SHARES: Final = 16
 
 # M-ELOs are in play but there is no midpoint, so only one with no limit is within it.
 NO_MIDPOINT: Final = FAR - 1
@@ -46,6 +51,13 @@ def read(market: Market, symbol: Symbol, side: SymbolSide, signal: int) -> int:
         return -side.contra.top
     if signal == MAKER_REFERENCE:
         return _maker_reference(symbol, side)
+    if signal in (BEST_TO_TAKE, WORST_TO_TAKE):
+        best, worst = side.between_protected_quotes()
+        return best if signal == BEST_TO_TAKE else worst
+    if signal == FIRST_SAME_STAMP:
+        return 0 if (first := side.best()) is None else first.stamp
+    if signal == FIRST_CONTRA_SHARES:
+        return 0 if (first := side.contra.best()) is None else first.order.open
     return side.band if signal == BAND else symbol.pulse
 
 

@@ -55,6 +55,12 @@ class SymbolSide(BookSide):
         own, other = self.national(), self.contra.national()
         return -FAR if own == -FAR or other == -FAR else (own - other) // 2
 
+    def between_protected_quotes(self) -> tuple[int, int]:
+        """The best and the worst price at which this side may take. A crossed market has no bounds (NMS-1)."""
+        contra = self.contra
+        own_best = max(self.quote, self.protected)
+        return (-FAR, FAR) if own_best + max(contra.quote, contra.protected) > 0 else (own_best, -contra.protected)
+
     def ceiling(self) -> int:
         """The best price that may be shown without locking another market."""
         away = -self.contra.protected

@@ -99,6 +99,8 @@ def only_reduces(order: Order, command: ReplaceOrder) -> bool:
     if not command.reduction_keeps_priority or command.shares > order.open + order.spent:
         return False
     had, asked = order.profile.given, _still_asked(order, command.instructions)
+    if asked.min_quantity == command.shares and had.min_quantity >= order.open:  # All or none, before and after.
+        asked = structs.replace(asked, min_quantity=had.min_quantity)
     same = asked == had or (asked.sweep is None and asked == structs.replace(had, sweep=None))
     return same and command.limit == unsigned(order.limit)
 
@@ -206,11 +208,12 @@ def _replaced(market: Market, order: Order, command: ReplaceOrder, shares: int) 
 
 
 def _reduce(market: Market, order: Order, shares: int) -> None:
-    resting.withdraw(market, order, order.open - shares, LifeEnd.CANCELLED)
-    order.open = shares
+    decrement, order.open = order.open - shares, shares
     if shares:
+        resting.on_reduced(market, order, decrement)
         _after_reduction(market, order)
     else:
+        resting.withdraw(market, order, decrement, LifeEnd.CANCELLED)
         resting.retire(order)
 
 

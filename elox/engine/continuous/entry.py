@@ -5,6 +5,7 @@ from typing import Final
 from elox.engine.book.market import MARKET_HOURS, Market, Port
 from elox.engine.book.order import Order
 from elox.engine.book.profile import Profile
+from elox.engine.book.programme import surveillance
 from elox.engine.continuous import execution, pricing, repricing
 from elox.engine.model.commands import EnterOrder
 from elox.engine.model.events import Accepted, Modified, Rejected, Replaced
@@ -63,6 +64,8 @@ def enter(market: Market, command: EnterOrder) -> None:
         command.memo,
     )
     market.events.append(report)
+    if order.elo:
+        surveillance.on_order_accepted(market, order)
     admit(market, order, report)
     if symbol.is_followed:
         repricing.settle(market, symbol)
@@ -99,7 +102,7 @@ def check(market: Market, order: Order, chain_shares: int) -> Refusal | None:
             or discretion.check(market, order)
             or pegging.check(market, order)
         )
-        order.sweeping = profile.sweep
+        order.sweeping = profile.sweep and order.symbol.trading and not order.held  # ISO-1: now or never.
     if refusal is None and profile.asks_elo:
         refusal = extended_life.check(order)
     refusal = refusal or limit_order_protection.check(market, order)

@@ -50,6 +50,8 @@ def work(market: Market, order: Order, report: _Report, routes: bool) -> None:
         if profile.displayed and not shown:
             resting.cancel_rest(market, order, CancelReason.REGULATORY, "there is no price at which it may be shown")
             return
+        if shown and ranked < order.price:
+            order.cap = ranked if _is_kept_back(market, order, ranked) else order.price
         report.price = abs(ranked)
         report.shown_price = abs(shown) if shown and shown != ranked else None
     _rest(market, order, ranked, shown, report)
@@ -74,7 +76,8 @@ def reenter(market: Market, order: Order, reason: RepriceReason, new_ref: bool =
     if price == -FAR:
         pegging.cancel_unpriced(market, order)
         return
-    order.price = price
+    order.price, order.cap = price, FAR
+    order.profile = order.profile.without_sweep()
     previous_ref = order.ref
     if new_ref:
         order.ref = market.new_ref()
@@ -86,19 +89,37 @@ def reenter(market: Market, order: Order, reason: RepriceReason, new_ref: bool =
     work(market, order, report, profile.pegged or reason in (RepriceReason.ROUTED, RepriceReason.JOINED))
 
 
+def _is_kept_back(market: Market, order: Order, ranked: int) -> bool:
+    """Whether it rests short of a displayed order that it would have taken, but for a protected quote."""
+    return ranked < price_to_comply.prices(order)[0] and reach(market, order) + order.book.contra.best_shown() >= 0
+
+
+def _take_at_market(market: Market, order: Order) -> None:
+    """In one pass, all the prices through which it would follow the quote, so that a minimum counts them all."""
+    pegged = order.price
+    order.price = max(pegged, pricing.restricted(order, min(order.limit, -order.book.contra.away)))
+    matching.take(market, order, reach(market, order))
+    order.price = pegged
+
+
 def _seek(market: Market, order: Order, routes: bool) -> None:
+    profile = order.profile
+    if (order.minimum or (profile.ioc and not profile.routes)) and pegging.takes_the_quote(order):
+        _take_at_market(market, order)
+        if profile.ioc or not order.open:
+            return
     while True:
         limit = reach(market, order)
         matching.take(market, order, limit)
-        if order.open and routes and order.profile.routes and routing.route(market, order):
+        if order.open and routes and profile.routes and routing.route(market, order):
             continue
-        if not order.open or order.profile.peg is not Peg.MARKET:
+        if not order.open or profile.peg is not Peg.MARKET:
             break
         # A market peg follows the quote that it has just taken out, as far as its collar lets it.
         price = pricing.working_price(market, order)
         if price == -FAR:
             matching.take(market, order, pricing.restricted(order, order.limit))
-            if order.open and not order.profile.ioc:
+            if order.open and not profile.ioc:
                 pegging.cancel_unpriced(market, order)
             break
         if price <= order.price:
@@ -123,6 +144,6 @@ def _rest(market: Market, order: Order, ranked: int, shown: int, report: _Report
             report.quote_effect = Liquidity.JOINED_NBBO if order.quote_effect == 1 else Liquidity.IMPROVED_NBBO
     if order.sweeping:
         sweep.on_rest(order)
-    if (shown != order.limit or not profile.plain) and order.symbol.trading:
+    if order.needs_review() and order.symbol.trading:
         order.symbol.unreviewed.append(order)
         order.symbol.is_followed = True

@@ -46,18 +46,33 @@ def take(market: Market, order: Order, limit: int) -> None:
             passed = part
         elif order.minimum and minimum_quantity.stops_at(order, order.open, other):
             break
-        elif price > order.collar:
-            collar.cancel(market, order, price)
-        elif -price > other.collar:
-            collar.cancel(market, other, price)
-        elif order.profile.prevents_self_match and self_match.applies(order, other):
-            self_match.prevent(market, order, other, abs(price), added(part))
-        else:
-            _trade(market, order, part, abs(price))
-            if other.profile.reserve and other not in drained:
-                drained.append(other)
+        elif _meet(market, order, part, price) and other.profile.reserve:
+            drained.append(other)
     for other in drained:
         reserve.refresh(market, other)
+
+
+def take_from(market: Market, order: Order, part: Slice, price: int) -> None:
+    """One step of `take`. It goes on into the same order's other shares if a minimum quantity needs them."""
+    other = part.order
+    needed = minimum_quantity.required(order, order.open)
+    enough = order.open - needed
+    while _meet(market, order, part, price) and order.open > enough:
+        part = other.slices[0]
+    if other.profile.reserve:
+        reserve.refresh(market, other)
+
+
+def finds_any(order: Order, limit: int) -> bool:
+    """Whether `take` would trade or cancel anything, for an order with no minimum quantity."""
+    floor, reach = trade_through.bounds(order, limit)
+    contra = order.book.contra
+    part = contra.open_to(contra.best(), order.open)
+    while part is not None and max(-part.level.price, floor) <= reach:
+        if not _passes_by(order, order.open, part):
+            return True
+        part = contra.open_to(contra.behind(part), order.open)
+    return False
 
 
 def available(order: Order, limit: int) -> int:
@@ -82,6 +97,21 @@ def available(order: Order, limit: int) -> int:
         elif not self_match.spares_incoming(order):
             break
     return order.open - left
+
+
+def _meet(market: Market, order: Order, part: Slice, price: int) -> bool:
+    """Returns whether they traded. If not, a rule has cancelled shares of at least one of them."""
+    other = part.order
+    if price > order.collar:
+        collar.cancel(market, order, price)
+    elif -price > other.collar:
+        collar.cancel(market, other, price)
+    elif order.profile.prevents_self_match and self_match.applies(order, other):
+        self_match.prevent(market, order, other, abs(price), added(part))
+    else:
+        _trade(market, order, part, abs(price))
+        return True
+    return False
 
 
 def _passes_by(order: Order, shares: int, part: Slice) -> bool:

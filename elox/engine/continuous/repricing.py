@@ -3,7 +3,7 @@
 1. Every order that must move, judged against the same quote, leaves the book. So none trades at a stale price.
 2. The displayed ones come back in time order, since they make the quote. Then 1 again.
 3. The non-displayed ones come back in time order, with 1 again after each.
-4. Discretion and Trade Now take what they can, in time order, with 1 again after each.
+4. In time order, with 1 again after each: overlapping orders trade, and discretion and Trade Now take what they can.
 5. M-ELOs see the midpoint that results, and trade.
 
 It ends, because each pass cancels an order, trades shares, or uses up one of an order's limited updates (HRS-3).
@@ -17,10 +17,10 @@ from elox.engine.book.market import Market
 from elox.engine.book.order import Order, by_time
 from elox.engine.book.symbol import Symbol
 from elox.engine.book.triggers import disarm
-from elox.engine.continuous import execution, matching, tracking
+from elox.engine.continuous import execution, matching, overlaps, tracking
 from elox.engine.model.reasons import CancelReason, LifeEnd, RepriceReason
 from elox.engine.model.units import FAR
-from elox.engine.rules import midpoint_elo, pegging, price_bands
+from elox.engine.rules import midpoint_elo, pegging, price_bands, reserve
 
 _DISPLAYED: Final = 0
 _NON_DISPLAYED: Final = 1
@@ -65,7 +65,11 @@ def _settle_book(market: Market, symbol: Symbol) -> None:
             resting.publish_as_replace(market, lifted, order)
             continue
         hunting.remove(order)
-        if order.open and (reach := tracking.hunting_reach(market, order)) != -FAR:
+        if not order.open:
+            continue
+        if overlaps.trade(market, order):
+            symbol.unreviewed.append(order)
+        elif (reach := tracking.hunting_reach(market, order)) != -FAR:
             matching.take(market, order, reach)
             symbol.unreviewed.append(order)
 
@@ -90,7 +94,9 @@ def _lift_movers(market: Market, symbol: Symbol, waiting: list[_Waiting], huntin
             continue
         # Also while it waits for its turn to take, or it could be hit at a stale price.
         tracking.watch(market, order)
-        if order not in hunting and tracking.hunting_reach(market, order) != -FAR:
+        if order in hunting:
+            continue
+        if overlaps.partner(market, order) is not None or tracking.hunting_reach(market, order) != -FAR:
             hunting.add(order)
             heappush(waiting, (_HUNTING, order.stamp, order, None, (-1, "")))
     for order, reason in movers:
@@ -100,5 +106,7 @@ def _lift_movers(market: Market, symbol: Symbol, waiting: list[_Waiting], huntin
             resting.cancel_rest(market, order, reason)
         else:
             step = _DISPLAYED if order.profile.displayed else _NON_DISPLAYED
-            heappush(waiting, (step, order.stamp, order, reason, resting.lift(market, order, LifeEnd.REPRICED)))
+            # An odd remainder that moves with the next slice from reserve was cut short by a fill.
+            end = LifeEnd.WITHDRAWN if order.profile.reserve and reserve.is_drained(order) else LifeEnd.REPRICED
+            heappush(waiting, (step, order.stamp, order, reason, resting.lift(market, order, end)))
     return bool(movers)

@@ -9,6 +9,7 @@ from elox.engine.model.units import FAR
 from elox.engine.rules import (
     discretion,
     market_maker_peg,
+    minimum_quantity,
     non_displayed,
     pegging,
     price_to_comply,
@@ -16,12 +17,25 @@ from elox.engine.rules import (
     routing,
     short_sale,
     trade_now,
+    trade_through,
     unmanaged_ports,
 )
 
 
 def review(market: Market, order: Order) -> RepriceReason | CancelReason | None:
     """Why the order must move or go; None if it stays."""
+    verdict = _follow(market, order)
+    # It stands short of a contra order by our own choice, so on no port is it left there.
+    return RepriceReason.BOOK if verdict is None and order.cap == order.ranked and _is_freed(market, order) else verdict
+
+
+def _is_freed(market: Market, order: Order) -> bool:
+    if not order.profile.displayed:
+        return minimum_quantity.resting_cap(order) > order.cap
+    return pricing.place(order)[1] > order.shown or matching.finds_any(order, execution.reach(market, order))
+
+
+def _follow(market: Market, order: Order) -> RepriceReason | CancelReason | None:
     profile = order.profile
     if profile.midpoint and not profile.managed:
         return unmanaged_ports.review_midpoint(order)
@@ -43,9 +57,7 @@ def review(market: Market, order: Order) -> RepriceReason | CancelReason | None:
         ranked = non_displayed.ranked_price(order)
         forward = ranked > order.ranked
         reason = None if ranked == order.ranked else RepriceReason.AWAY_QUOTE
-    elif price_to_comply.prices(order)[1] > order.shown and (
-        pricing.place(order)[1] > order.shown or matching.available(order, execution.reach(market, order))
-    ):
+    elif order.cap != order.ranked and price_to_comply.prices(order)[1] > order.shown and _is_freed(market, order):
         reason = RepriceReason.BOOK if profile.post_only and order.ranked == order.shown else RepriceReason.AWAY_QUOTE
     if reason is None or profile.managed:
         return reason
@@ -73,7 +85,9 @@ def watch(market: Market, order: Order) -> None:
         pegging.watch(market, order)
     if not profile.displayed:
         non_displayed.watch(market, order)
-    elif order.shown != order.price and unmanaged_ports.moves_forward(order):
+        if order.cap == order.ranked:
+            minimum_quantity.watch_cap(market, order)
+    elif order.shown != order.price and (order.cap == order.ranked or unmanaged_ports.moves_forward(order)):
         _watch_obstacle(market, order)
     if market.restricts_prices:
         short_sale.watch(market, order)
@@ -88,15 +102,23 @@ def watch(market: Market, order: Order) -> None:
 
 
 def _watch_obstacle(market: Market, order: Order) -> None:
-    if order.book.ceiling() <= order.shown:
-        signals.wake_above(market, order, signals.CEILING, order.shown)
-    elif (
-        order.profile.post_only
-        and execution.reach(market, order) + order.book.contra.top < 0
-        and order.price == order.limit
-    ):
+    side = order.book
+    if side.ceiling() > order.shown:
         signals.wake_above(market, order, signals.SHOWN_CONTRA)
-        signals.wake_below(market, order, signals.TOP_CONTRA, execution.reach(market, order) + 1)
+        if order.profile.attribution and side.ceiling() < order.price:  # PTD-2: that is as far as it reaches.
+            signals.wake_above(market, order, signals.CEILING)
     else:
-        # It is held back by an order that it may not trade with, and almost anything could change that.
+        signals.wake_above(market, order, signals.CEILING, order.shown)
+        if order.cap != order.ranked:
+            return
+    limit = execution.reach(market, order)
+    floor, reach = trade_through.bounds(order, limit)
+    if limit + side.contra.top < 0:
+        signals.wake_below(market, order, signals.TOP_CONTRA, limit + 1)
+    elif max(-side.contra.top, floor) > reach:
+        trade_through.watch(market, order, limit, -side.contra.top)
+        if floor <= reach:
+            signals.wake_below(market, order, signals.TOP_CONTRA)
+    else:
+        # It passes by an order that it may not trade with, and almost anything could change that.
         signals.wake_above(market, order, signals.PULSE)

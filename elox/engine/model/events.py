@@ -322,6 +322,7 @@ class Pattern(StrEnum):
     PADDING = auto()
     ADVERSE_TIMING = auto()
     ALGORITHMIC_FLOW = auto()
+    PRINCIPAL_CAPACITY = auto()
 
 
 class Alert(Event, tag="Alert"):

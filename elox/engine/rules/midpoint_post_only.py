@@ -2,7 +2,9 @@
 
 from typing import Final
 
+from elox.engine.book import signals
 from elox.engine.book.levels import Slice
+from elox.engine.book.market import Market
 from elox.engine.book.order import Order
 from elox.engine.model.units import DOLLAR
 
@@ -26,3 +28,12 @@ def refuses(part: Slice, incoming: Order) -> bool:
     while other is not None and (other.stamp > part.stamp or other.order is incoming):
         other = other.after
     return other is not None
+
+
+def watch(market: Market, part: Slice, refused: Order) -> None:
+    """Wake the refused order when the older one that is locked may have gone."""
+    first = refused.book.best()
+    if first is not None and first.level.price == -part.level.price and first.stamp < part.stamp:
+        signals.wake_above(market, refused, signals.FIRST_SAME_STAMP, part.stamp)
+    else:
+        signals.wake_above(market, refused, signals.PULSE)

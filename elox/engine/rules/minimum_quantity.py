@@ -1,8 +1,10 @@
 """MQ-1 to MQ-4: Minimum Quantity (Rule 4703(e))."""
 
+from elox.engine.book import signals
+from elox.engine.book.market import Market
 from elox.engine.book.order import Order
 from elox.engine.model.reasons import Refusal, RejectReason
-from elox.engine.model.units import FAR, tick_back
+from elox.engine.model.units import FAR, tick_back, tick_forward
 
 
 def check(order: Order, chain_shares: int) -> Refusal | None:
@@ -20,6 +22,11 @@ def required(order: Order, left: int) -> int:
     return min(order.minimum, left)
 
 
+def suits_both(one: Order, other: Order) -> bool:
+    """MQ-2: a resting minimum is met by one order alone."""
+    return one.open >= required(other, other.open) and other.open >= required(one, one.open)
+
+
 def stops_at(order: Order, left: int, contra: Order) -> bool:
     return order.profile.minimum_by_one and contra.open < required(order, left)
 
@@ -30,3 +37,9 @@ def resting_cap(order: Order) -> int:
     if part is None or order.price + part.level.price < 0 or not stops_at(order, order.open, part.order):
         return FAR
     return tick_back(-part.level.price) or FAR
+
+
+def watch_cap(market: Market, order: Order) -> None:
+    """Wake it when the small order has gone."""
+    signals.wake_above(market, order, signals.TOP_CONTRA, min(tick_forward(order.cap), order.price))
+    signals.wake_above(market, order, signals.FIRST_CONTRA_SHARES, required(order, order.open) - 1)

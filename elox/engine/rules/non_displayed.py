@@ -8,16 +8,18 @@ from elox.engine.rules import unmanaged_ports
 
 def ranked_price(order: Order) -> int:
     price = min(order.price, order.cap)
-    return price if _ignores_away(order) else min(price, -order.book.contra.protected)
+    ignores_away = order.profile.midpoint or order.profile.sweep  # PEG-6, ISO-1
+    return price if ignores_away else min(price, -order.book.contra.protected)
 
 
 def watch(market: Market, order: Order) -> None:
-    if _ignores_away(order):
+    if order.profile.sweep:
+        if order.ranked + order.book.contra.protected > 0:
+            signals.wake_above(market, order, signals.AWAY_CONTRA, order.ranked - 1)
+            return
+        order.profile = order.profile.without_sweep()  # No quote that it swept is left.
+    if order.profile.midpoint:
         return
     signals.wake_below(market, order, signals.AWAY_CONTRA, order.ranked)
     if order.ranked < min(order.price, order.cap) and unmanaged_ports.moves_forward(order):
         signals.wake_above(market, order, signals.AWAY_CONTRA, order.ranked)
-
-
-def _ignores_away(order: Order) -> bool:
-    return order.profile.midpoint or order.profile.sweep  # PEG-6, ISO-1

@@ -21,6 +21,8 @@ def price(market: Market, order: Order) -> int:
     """-FAR if it has none."""
     profile = order.profile
     reference = signals.value(market, order, signal_for(profile.peg, profile.displayed))
+    if reference == FAR == order.limit and order.last_slice is None and takes_the_quote(order):
+        reference = -order.book.contra.best_shown()  # Odd lots make no quote, but a market order takes them.
     if abs(reference) == FAR:
         falls_back = profile.peg is Peg.MARKET or (profile.peg is Peg.PRIMARY and not profile.displayed)
         return order.limit if falls_back and order.limit != FAR else -FAR
@@ -28,6 +30,11 @@ def price(market: Market, order: Order) -> int:
     if profile.midpoint_post_only and not midpoint_post_only.allows(pegged):
         return -FAR
     return pegged if 0 < pegged * order.book.sign <= market.max_price else -FAR
+
+
+def takes_the_quote(order: Order) -> bool:
+    """Whether it behaves as a market order."""
+    return order.profile.peg is Peg.MARKET and order.profile.offset >= 0
 
 
 def check(market: Market, order: Order) -> Refusal | None:

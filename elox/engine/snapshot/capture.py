@@ -8,6 +8,7 @@ from elox.engine.book.market import Market, Member, Port
 from elox.engine.book.order import Order, by_time
 from elox.engine.book.profile import Profile
 from elox.engine.book.symbol import Symbol
+from elox.engine.model.units import FAR
 from elox.engine.rules import midpoint_elo
 from elox.engine.snapshot.format import SavedMarket, SavedOrder, SavedProfile, SavedSide, SavedSlice, SavedSymbol
 
@@ -90,7 +91,7 @@ def load(saved: SavedMarket) -> Market:
         elif order.profile.melo:
             order.symbol.melos[order] = None
             midpoint_elo.follow(market, order)
-        elif order.symbol.trading and (order.shown != order.limit or not order.profile.plain):
+        elif order.symbol.trading and order.needs_review():
             order.symbol.unreviewed.append(order)  # Its next review sets its triggers.
     return market
 
@@ -104,6 +105,9 @@ def _load_order(market: Market, saved: SavedOrder, profile: Profile) -> Order:
     port = market.ports[saved.port]
     order = Order(port, saved.token, market.symbols[saved.symbol], saved.side, saved.open, None, profile)
     _copy(saved, order, _ORDER)
+    if order.cap == FAR and order.shown and order.shown == order.ranked < order.price:
+        # It was stored with no mark of why. Only a contra order puts a Price to Comply order there.
+        order.cap = order.price if profile.post_only or profile.attribution else order.ranked
     port.orders[order.token] = order
     return order
 

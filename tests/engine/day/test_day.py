@@ -222,7 +222,7 @@ def test_the_official_close_is_the_next_days_previous_close_until_the_operator_s
 
 def test_a_new_round_lot_counts_toward_the_quote_at_once(market):
     market.buy(40, "11.00")
-    assert market.rejection(market.sell(10, peg=Peg.MARKET)) == "no_quote"
+    assert market.rejection(market.buy(10, peg=Peg.PRIMARY, hidden=True)) == "no_quote"
     market.apply(commands.ListSymbol(SymbolSpec(name="AAPL", round_lot=40)))
     sell = market.sell(10, peg=Peg.MARKET, ioc=True)
     assert market.fills(sell) == [(sell, 10, "11.00")]

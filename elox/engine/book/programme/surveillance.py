@@ -1,4 +1,4 @@
-"""CMP-8: watches for the three misuses that the approval order names. An alert brings no penalty.
+"""CMP-8: watches for the misuses that the filing and its approval order name. An alert brings no penalty.
 
 Nasdaq published no method, so the tests and their thresholds are elox's own.
 """
@@ -8,17 +8,28 @@ from typing import Final
 from elox.engine.book import timers
 from elox.engine.book.levels import Slice
 from elox.engine.book.market import Market, Member
+from elox.engine.book.order import Order
 from elox.engine.book.status import Conduct, Probe
 from elox.engine.model.events import Alert, Pattern
 from elox.engine.model.reasons import LifeEnd
+from elox.engine.model.terms import Capacity
 from elox.engine.model.units import FAR, MILLISECOND, SECOND, WHOLE, margin
 
 _EXAMPLES: Final = 10
 _MOST_PROBES: Final = 64
 _MOST_ALERTS: Final = 100
+_PRINCIPAL: Final = Capacity.PRINCIPAL
 _PADDING: Final = Pattern.PADDING
 _ADVERSE_TIMING: Final = Pattern.ADVERSE_TIMING
 _ALGORITHMIC_FLOW: Final = Pattern.ALGORITHMIC_FLOW
+
+
+def on_order_accepted(market: Market, order: Order) -> None:
+    """A Designated Retail Order is an agency or riskless principal order (SR-NASDAQ-2016-161, footnote 16)."""
+    if order.profile.given.capacity is _PRINCIPAL:
+        member = order.port.member
+        _note(member.standing.conduct, Pattern.PRINCIPAL_CAPACITY, order.ref)
+        _alert(market, member, Pattern.PRINCIPAL_CAPACITY, {"shares": order.open})
 
 
 def on_life_begun(market: Market, member: Member, part: Slice) -> None:
