@@ -2,130 +2,194 @@
 
 from __future__ import annotations
 
-import logging
-import re
+import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, BinaryIO
+from typing import TYPE_CHECKING, Annotated, Any
 from urllib.parse import quote
 
 import typer
 
-from elox.cli.common import Password, Running, User, fail, reporting, run
-from elox.client import FeedClient, OuchClient
+from elox.cli.common import Running, fail, printable, reporting, run
 
 if TYPE_CHECKING:
-    from elox.protocols.formats.lobster import Row
-    from elox.tools.replay import Replay
+    from rich.progress import Progress
+
+    from elox.engine.model.recording import Summary
+    from elox.gateways.replay.reading import Opened
+
+Symbols = Annotated[
+    list[str] | None, typer.Option("--symbol", help="A symbol; repeat it, or use commas. With none, all in the file.")
+]
+Unused = Annotated[str, typer.Option(hidden=True)]  # Older command lines give a login, which a replay no longer needs.
 
 
 def replay(
-    messages: Annotated[Path, typer.Argument(help="A LOBSTER message file, plain or gzipped.")],
-    orderbook: Annotated[Path, typer.Option(help="Its order book file.")],
-    symbol: Annotated[str, typer.Option(help="The symbol to trade it in.")],
+    file: Annotated[
+        Path, typer.Argument(help="ITCH 5.0, a pcap of it, Databento MBO or LOBSTER messages. It may be compressed.")
+    ],
+    symbol: Symbols = None,
+    orderbook: Annotated[Path | None, typer.Option(help="A LOBSTER message file's order book file.")] = None,
+    start: Annotated[
+        str | None, typer.Option(help="Begin at this time of day, US Eastern, with the book as it then stood.")
+    ] = None,
     itch_out: Annotated[Path | None, typer.Option(help="Record the feed here, as an ITCH BinaryFILE.")] = None,
-    speed: Annotated[float | None, typer.Option(min=0.001, help="1 is real time. With none, flat out.")] = None,
+    speed: Annotated[
+        float | None, typer.Option(min=0.001, max=1e18, help="1 is real time. With none, flat out.")
+    ] = None,
     url: Annotated[str | None, typer.Option(help="A running exchange's control API. With none, it starts one.")] = None,
-    user: User = "REPLAY",
-    password: Password = "",
+    wait: Annotated[
+        bool, typer.Option(help="With --url: play it to its end, or only load it and leave it to the exchange's clock.")
+    ] = True,
+    user: Unused = "",
+    password: Unused = "",
 ) -> None:
-    """Send a LOBSTER day as OUCH orders over TCP, and check the feed against its book."""
+    """Replay a recorded Nasdaq day, order by order."""
+    from elox.gateways.replay import reading
     from elox.server.errors import ServerError
-    from elox.tools.replay import ReplayError
 
-    started = time.perf_counter()
-    with reporting(), ExitStack() as files:
-        rows = files.enter_context(lobster_rows(messages, orderbook))
-        if itch_out is not None and itch_out.exists() and any(map(itch_out.samefile, (messages, orderbook))):
-            fail(f"--itch-out {itch_out} is one of the input files")
-        out = None if itch_out is None else files.enter_context(itch_out.open("wb"))
+    began, inputs = time.perf_counter(), [path for path in (file, orderbook) if path is not None]
+    if speed != speed:
+        fail("--speed is nan; expected a number")
+    if not wait and (url is None or itch_out is not None):
+        fail("--no-wait needs --url, and cannot record --itch-out")
+    with reporting(ServerError), ExitStack() as held:
+        symbols, since = reading.symbols_in(symbol or []), reading.start_time(start or "beginning")
+        bar = held.enter_context(progress_bar())
+        files = [held.enter_context(watched(bar, path)) for path in inputs]
+        if itch_out is not None:
+            if itch_out.exists() and any(map(itch_out.samefile, inputs)):
+                fail(f"--itch-out {itch_out} is one of the input files")
+            if itch_out.is_dir() or not itch_out.parent.is_dir():
+                fail(f"--itch-out {printable(itch_out)} cannot be written")
+        checked = orderbook is not None and start is None and wait
+        feed = itch_out or (Path(held.enter_context(tempfile.TemporaryDirectory()), "feed") if checked else None)
         if url is None:
-            playing = _into_own(rows, symbol.upper(), out, speed, day_of(messages))
+            summary, count, skip = _alone(bar, files, symbols, since, feed, speed)
         else:
-            playing = _into_running(rows, symbol.upper(), out, speed, url, user, password)
-        result = run(playing, ReplayError, ServerError)
-    tally = result.planner.tally
-    typer.echo(
-        f"Replayed {tally.rows:,} rows as {tally.messages:,} OUCH messages in {time.perf_counter() - started:.1f} s.\n"
-        f"The feed's book matched the file's after {result.rows_matched:,} of {tally.rows:,} rows.\n"
-        f"Executed {result.displayed_shares:,} displayed and {result.hidden_shares:,} hidden shares; "
-        f"{tally.hidden_skipped:,} hidden executions could not be staged.\n"
-        f"Made up {tally.made_up:,} orders and {tally.trimmed:,} cancels for events outside the file's levels."
-    )
-    if result.first_mismatch is not None:
-        fail(f"the books first differ after line {result.first_mismatch}; is someone else trading {symbol}?")
+            summary, count, skip = _into_running(bar, Running(url), files, symbols, start, feed, speed, wait)
+        lines, mismatch = _told(summary, count, time.perf_counter() - began if wait else None), None
+        if checked and feed is not None:
+            more, mismatch = _check_lobster(symbols[0], inputs, feed, skip)
+            lines += more
+    typer.echo("\n".join(lines))
+    if mismatch is not None:
+        fail(f"the books first differ after line {mismatch}; is someone else trading {symbols[0]}?")
 
 
 @contextmanager
-def lobster_rows(messages: Path, orderbook: Path) -> Iterator[Iterator[Row]]:
-    """The rows, with a progress bar on a terminal."""
+def progress_bar() -> Iterator[Progress]:
+    """It shows on a terminal alone."""
     from rich.console import Console
     from rich.progress import Progress
 
-    from elox.protocols.formats import lobster
-
     console = Console(stderr=True)
-    with (
-        messages.open("rb") as message_file,
-        orderbook.open("rb") as book_file,
-        Progress(console=console, transient=True, disable=not console.is_terminal) as progress,
-    ):
-        watched = progress.wrap_file(message_file, messages.stat().st_size, description="Replaying")
-        yield lobster.read(watched, str(messages), book_file, str(orderbook))
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+        yield bar
 
 
-def day_of(messages: Path) -> datetime:
-    """LOBSTER gives the date in the file's name alone. Only the session's name depends on it."""
-    found = re.search(r"20[0-9]{2}-[0-9]{2}-[0-9]{2}", messages.name)
-    try:
-        return datetime.fromisoformat(found[0] if found else "")
-    except ValueError:
-        return datetime(2017, 8, 1)
+@contextmanager
+def watched(bar: Progress, path: Path) -> Iterator[Opened]:
+    from elox.gateways.replay.reading import Opened
+
+    with path.open("rb") as file:
+        yield Opened(printable(path), bar.wrap_file(file, path.stat().st_size, description="Reading"))
 
 
-async def _into_own(
-    rows: Iterator[Row], symbol: str, out: BinaryIO | None, speed: float | None, day: datetime
-) -> Replay:
-    from elox.engine.model.eastern import to_time
-    from elox.server.config.loading import make_config
-    from elox.server.exchange import Exchange
-    from elox.server.logs import configure_logging
-    from elox.tools.replay import Replay
-
-    configure_logging(logging.WARNING)
-    async with FeedClient(("127.0.0.1", 0)) as feed:
-        config = {
-            "listen": {"ouch42": 0, "rerequest": 0},
-            "feed": {"destinations": [f"127.0.0.1:{feed.lines[0][1]}"]},
-            "clock": {"mode": "manual", "start": day},
-            "rules": {"hours": "always"},
-            "symbols": [{"name": symbol}],
-        }
-        async with (
-            Exchange(make_config(config)) as exchange,
-            OuchClient("127.0.0.1", exchange.ports["ouch42"], "REPLAY") as orders,
-        ):
-            feed.rerequest = ("127.0.0.1", exchange.ports["rerequest"])
-            playing = Replay(symbol, orders, feed, out)
-            midnight = to_time(day)
-            await playing.run(rows, speed=speed, set_clock=lambda since: exchange.core.clock.set(midnight + since))
-    return playing
+def _playing(bar: Progress, total: int) -> Callable[[int], None]:
+    task = bar.add_task("Replaying", total=total)
+    return lambda played: bar.update(task, completed=played)
 
 
-async def _into_running(
-    rows: Iterator[Row], symbol: str, out: BinaryIO | None, speed: float | None, url: str, user: str, password: str
-) -> Replay:
-    from elox.tools.replay import Replay, ReplayError
+def _alone(
+    bar: Progress, files: list[Opened], symbols: list[str], start: int, feed: Path | None, speed: float | None
+) -> tuple[Summary, int, int]:
+    from elox.gateways.limits import Limits
+    from elox.gateways.replay.replays import Prepared
+    from elox.server.errors import ServerError
+    from elox.tools.replay import play_alone
 
-    exchange = Running(url)
-    exchange.control.put(f"/v1/symbols/{quote(symbol, '')}", {})
-    if any(exchange.control.get(f"/v1/books/{quote(symbol, '')}").values()):
-        raise ReplayError(f"{symbol} already has orders; choose another --symbol, or reset the exchange")
-    async with exchange.feed() as feed, OuchClient(*exchange.address("ouch42"), user, password) as orders:
-        playing = Replay(symbol, orders, feed, out)
-        await playing.read_feed_to(exchange.control.get("/v1/venue")["feed_sequence"])
-        await playing.run(rows, speed=speed)
-    return playing
+    prepared = Prepared(Path(files[0].name).name, symbols, start, None, Limits().replay_bytes)
+    with prepared.file:
+        for _ in prepared.read(files[0], files[1] if len(files) > 1 else None):
+            pass
+        summary = prepared.script.summary
+        run(play_alone(prepared, feed, speed, _playing(bar, summary.messages)), ServerError)
+    return summary, len(prepared.symbols), 0
+
+
+def _into_running(
+    bar: Progress,
+    exchange: Running,
+    files: list[Opened],
+    symbols: list[str],
+    start: str | None,
+    feed: Path | None,
+    speed: float | None,
+    wait: bool,
+) -> tuple[Summary, int, int]:
+    import msgspec
+
+    from elox.client.replays import start_replay
+    from elox.engine.model.recording import Summary
+    from elox.tools.replay import FLAT_OUT, follow, record_feed
+
+    control, is_lobster = exchange.control, len(files) > 1
+    for name in set(symbols if is_lobster else ()) & set(exchange.venue["symbols"]):
+        if any(control.get(f"/v1/books/{quote(name, '')}").values()):
+            fail(f"{name} already has orders; choose another --symbol, or reset the exchange")
+    # A manual clock is ours to move. Any other keeps its own time, and the file is fitted to it.
+    drive = control.get("/v1/clock")["mode"] == "manual" and not (is_lobster and speed is None and start is None)
+    pace = speed if not wait else None if drive else speed or FLAT_OUT
+    streams, label = [each.stream for each in files], Path(files[0].name).name
+    state: dict[str, Any] = start_replay(control, streams, label, symbols, start=start or "beginning", speed=pace)
+    summary = msgspec.convert(state["summary"], Summary)
+    if wait:
+        try:
+            follow(control, state, speed, drive, _playing(bar, summary.messages))
+        except KeyboardInterrupt:
+            control.call("DELETE", f"/v1/replays/{state['id']}")
+            raise
+    else:
+        starts, ends = (datetime.fromisoformat(state[end]).isoformat(" ", "seconds") for end in ("starts", "ends"))
+        typer.echo(f"Replay {state['id']} runs from {starts} to {ends} by the exchange's clock.")
+    if feed is not None:
+        with feed.open("wb") as out:
+            record_feed(control, out)
+    return summary, len(state["symbols"]), exchange.venue["feed_sequence"]
+
+
+def _told(summary: Summary, symbols: int, seconds: float | None) -> list[str]:
+    standing = f", from a book of {summary.standing_orders:,} orders" if summary.standing_orders else ""
+    unit = "rows" if summary.format.startswith(("LOBSTER", "Databento")) else "messages"
+    lines = [
+        f"Read {summary.read:,} {unit} of {summary.format}.",
+        f"{'Loaded' if seconds is None else 'Replayed'} {summary.messages:,} messages of {symbols:,} "
+        f"symbol{'s' * (symbols != 1)}{standing}{'' if seconds is None else f' in {seconds:.1f} s'}.",
+        f"{'The file executes' if seconds is None else 'Executed'} {summary.displayed_shares:,} displayed and "
+        f"{summary.hidden_shares:,} hidden shares, and {summary.cross_shares:,} in crosses.",
+        f"{summary.unknown_orders:,} messages named an unknown order, which the file never added.",
+    ]
+    if summary.format.endswith("capture"):
+        lines.append(f"{summary.missing_messages:,} messages were missing, and {summary.repeated_messages:,} repeated.")
+    if summary.left_out:
+        lines.append(f"Left out: {', '.join(f'{what} ({count:,})' for what, count in summary.left_out.items())}.")
+    return lines
+
+
+def _check_lobster(symbol: str, inputs: list[Path], feed: Path, skip: int) -> tuple[list[str], int | None]:
+    from elox.protocols.formats import lobster
+    from elox.protocols.formats.packed import unpacked
+    from elox.tools.replay import LobsterCheck
+
+    with inputs[0].open("rb") as messages, inputs[1].open("rb") as book, feed.open("rb") as recorded:
+        rows = lobster.read(unpacked(messages, ""), str(inputs[0]), unpacked(book, ""), str(inputs[1]))
+        check = LobsterCheck(symbol, rows, recorded, skip)
+    planner = check.planner
+    return [
+        f"The feed's book matched the file's after {check.rows_matched:,} of {planner.rows:,} rows.",
+        f"Made up {planner.made_up:,} orders and {planner.trimmed:,} cancels for events outside the file's levels.",
+    ], check.first_mismatch

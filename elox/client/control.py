@@ -1,8 +1,11 @@
 """A blocking client of the control API."""
 
 import json
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import partial
 from http.client import HTTPConnection, HTTPException, HTTPSConnection
-from typing import Any, Final
+from typing import Any, BinaryIO, Final
 from urllib.parse import urlsplit
 
 DEFAULT_URL: Final = "http://127.0.0.1:31080"
@@ -35,9 +38,22 @@ class Control:
 
     def call(self, method: str, path: str, body: object = None) -> Any:
         """The decoded answer, or its text if it is not JSON. Returns once the call's effects have been sent."""
+        return self._send(method, path, None if body is None else json.dumps(body, default=str), {}, self._timeout)
+
+    def upload(self, path: str, files: Sequence[BinaryIO]) -> Any:
+        """Post these files, one after another. The answer may take as long as the exchange needs to read them."""
+        parts = (part for file in files for part in iter(partial(file.read, 1 << 20), b""))
+        return self._send("POST", path, parts, {"Content-Type": "application/octet-stream"}, None)
+
+    def _send(
+        self, method: str, path: str, body: str | Iterator[bytes] | None, headers: dict[str, str], timeout: float | None
+    ) -> Any:
         connection = self._kind(self.host, self.port, timeout=self._timeout)
         try:
-            connection.request(method, path, None if body is None else json.dumps(body, default=str), self._headers)
+            connection.connect()
+            connection.sock.settimeout(timeout)
+            with suppress(BrokenPipeError, ConnectionResetError):  # It may be refused before it is all sent.
+                connection.request(method, path, body, self._headers | headers)
             response = connection.getresponse()
             text = response.read().decode(errors="replace")
             answer = json.loads(text) if response.headers.get_content_type() == "application/json" else text

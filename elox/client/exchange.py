@@ -4,7 +4,7 @@ import asyncio
 import os
 import time
 from collections.abc import Iterable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from datetime import datetime
 from datetime import time as TimeOfDay
 from decimal import Decimal
@@ -14,6 +14,7 @@ from urllib.parse import quote, urlencode
 from elox.client.addresses import Ports
 from elox.client.child import Child
 from elox.client.control import DEFAULT_URL, Control, ControlError
+from elox.client.replays import start_replay
 from elox.client.reports import OTHER_EVENTS, Report, Wanted
 from elox.client.values import Record, readable
 from elox.client.watching import Watching
@@ -180,6 +181,40 @@ class Exchange:
         if isinstance(moment, TimeOfDay):
             moment = datetime.combine(self.now(), moment)
         self.control.post("/v1/clock", {"to": moment.isoformat()})
+
+    # Replays.
+
+    def replay(
+        self,
+        file: str | os.PathLike[str],
+        symbol: str | Iterable[str] = (),
+        *,
+        start: TimeOfDay | str | None = None,
+        orderbook: str | os.PathLike[str] | None = None,
+    ) -> dict[str, Any]:
+        """Load a market file, which then plays as the clock moves. With no symbol, all; with no start, from now."""
+        with ExitStack() as opened:
+            files = [opened.enter_context(open(each, "rb")) for each in (file, orderbook) if each is not None]
+            symbols = [symbol] if isinstance(symbol, str) else symbol
+            return start_replay(self.control, files, os.path.basename(file), symbols, start=start)
+
+    def replays(self) -> list[dict[str, Any]]:
+        states: list[dict[str, Any]] = self.control.get("/v1/replays")
+        return states
+
+    def step_replay(self, messages: int = 1, id: int = 1) -> dict[str, Any]:
+        """Move the clock on until so many more of its messages are played."""
+        state: dict[str, Any] = self.control.post(f"/v1/replays/{id}/step", {"messages": messages})
+        return state
+
+    def finish_replay(self, id: int = 1) -> dict[str, Any]:
+        """Move the clock on to its last message."""
+        while (state := self.step_replay(100_000, id))["state"] == "playing":
+            pass
+        return state
+
+    def stop_replay(self, id: int = 1) -> None:
+        self.control.call("DELETE", f"/v1/replays/{id}")
 
     # Faults.
 

@@ -135,9 +135,10 @@ class ControlServer:
 
 
 async def _arguments(request: web.Request, call: Call, types: dict[str, Any]) -> dict[str, Any]:
-    arguments: dict[str, Any] = {}
+    # A call's `file` is the request's body, as it comes.
+    arguments: dict[str, Any] = {"file": request.content} if "file" in types else {}
     for name, text in {**request.query, **request.match_info}.items():
-        if name not in types or name in ("body", "return"):
+        if name not in types or name in ("body", "file", "return"):
             raise ApiError(400, f"unknown query parameter {name!a}")
         try:
             arguments[name] = msgspec.convert(text, types[name], strict=False)

@@ -10,6 +10,7 @@ from elox.engine.queries import Market, Member, Symbol
 from elox.gateways.feed.encoder import ItchEncoder
 from elox.gateways.history import ShortLifeLog, TradeLog
 from elox.gateways.hub import Hub
+from elox.gateways.replay.replays import Replays
 from elox.gateways.sequencing import Record
 
 
@@ -40,6 +41,7 @@ class Context:
     record: Record
     trades: TradeLog
     short_lives: ShortLifeLog
+    replays: Replays
     clock: Clock
     move_clock: Callable[[int], None]
     caught_up: Callable[[], Awaitable[None]]  # Waits for a move that is under way.

@@ -12,6 +12,7 @@ from elox.engine.model import commands
 from elox.engine.model.commands import AnyCommand, CancelOrder, EnterOrder, SetAwayQuote
 from elox.engine.model.events import AnyEvent, Rejected
 from elox.engine.model.reasons import CancelReason
+from elox.engine.replay import flow, recordings
 from elox.engine.rules import midpoint_elo
 
 
@@ -41,6 +42,8 @@ class Engine:
             changes.cancel(market, command)
         elif type(command) is SetAwayQuote:
             operations.set_away_quote(market, command)
+        elif isinstance(command, commands.Recorded):
+            flow.apply(market, command)
         elif isinstance(command, commands.Start):
             market = self.market = Market()
             market.now = now
@@ -83,6 +86,10 @@ def _carry_out(market: Market, command: AnyCommand) -> None:
             halts.resume(market, operations.find_symbol(market, command.symbol), command.cross)
         case commands.CancelByExchange():
             operations.cancel_order(market, command)
+        case commands.StartReplay():
+            recordings.start(market, command.spec)
+        case commands.StopReplay():
+            recordings.stop(market, command.number)
         case commands.BreakTrade():
             operations.break_trade(market, command)
 

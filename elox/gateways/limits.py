@@ -18,4 +18,5 @@ class Limits(Struct, frozen=True, kw_only=True):
     held_messages: Count = 10_000
     unsent_bytes: Annotated[int, Meta(ge=65_536)] = 32 * 1024 * 1024
     request_bytes: Count = 65_536
+    replay_bytes: Count = 64 * 1024**3
     rerequests_per_second: Count = 2_000

@@ -24,6 +24,7 @@ from elox.gateways.ouch.account import OuchGateway
 from elox.gateways.ouch.account42 import Ouch42Account
 from elox.gateways.ouch.account50 import Ouch50Account
 from elox.gateways.refusals import log_refusals
+from elox.gateways.replay.replays import Replays
 from elox.gateways.soup import Service, SoupConnection
 from elox.server.clock import MarketClock
 from elox.server.config.schema import Config
@@ -32,6 +33,7 @@ from elox.server.journal.checkpoints import Checkpoints
 from elox.server.journal.durable import DurableStore
 from elox.server.journal.store import ScratchStore
 from elox.server.quotes import QuotePlayer, read_quotes
+from elox.server.replays import ConfiguredReplays
 from elox.server.sequencer import Sequencer
 
 
@@ -59,6 +61,8 @@ class Core:
         self.glimpse = GlimpseService(logins, self.itch)
         self.trades = TradeLog(self.sequencer)
         self.short_lives = ShortLifeLog(self.sequencer)
+        self.replays = Replays(self.hub, self.sequencer.replays, self.clock.now, data_dir, config.journal.sync)
+        self._configured_replays = ConfiguredReplays(config.replay, self.replays)
         self.checkpoints = Checkpoints(self.store, partial(snapshot.take, self), config.journal.snapshot_bytes)
         log_refusals(self.hub)
 
@@ -71,6 +75,7 @@ class Core:
     def recover(self) -> None:
         if isinstance(self.store, DurableStore):
             recovery.recover(self, self.store, self.checkpoints, self.config.venue)
+            self.replays.resume()
         self.sequencer.on_idle = self.checkpoints.take_if_due
 
     def begin(self) -> None:
@@ -85,6 +90,7 @@ class Core:
             self._catch_up()
             self.sequencer.submit(Configure(self.config.venue))
         self.sequencer.quotes = QuotePlayer(self._quotes, after=resumed_at)
+        self._start_replays()
         self._catch_up()
         self.hub.holds.recover()
         # The stop was a disconnect too.
@@ -98,6 +104,7 @@ class Core:
         self.sequencer.submit(Start(self.config.venue, run))
         self.sequencer.quotes = QuotePlayer(self._quotes, standing_at=self.sequencer.engine.market.now)
         self.sequencer.submit(PassTime())
+        self._start_replays()
 
     def move_clock(self, to: int) -> None:
         """A long move has only begun when this returns."""
@@ -109,6 +116,11 @@ class Core:
         reading = self.clock.reading()
         while self.sequencer.is_short_of(reading):
             await asyncio.sleep(0)
+
+    def _start_replays(self) -> None:
+        if self.config.replay:
+            self._configured_replays.start(self.sequencer.engine.market)
+            self.sequencer.submit(PassTime())
 
     def _catch_up(self) -> None:
         """The wall clock has gone on since the stop, perhaps for months."""
@@ -122,4 +134,6 @@ class Core:
     def close(self) -> None:
         self.sequencer.stop()
         self.checkpoints.abandon()
+        self.replays.close()
+        self._configured_replays.close()
         self.store.close()

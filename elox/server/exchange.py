@@ -97,6 +97,7 @@ class Exchange:
             record=core.store,
             trades=core.trades,
             short_lives=core.short_lives,
+            replays=core.replays,
             clock=core.clock,
             move_clock=core.move_clock,
             caught_up=core.caught_up,

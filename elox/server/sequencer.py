@@ -18,6 +18,7 @@ from elox.engine.model.commands import AnyCommand, PassTime, Start
 from elox.engine.model.events import AnyEvent, Report, Started
 from elox.engine.model.reasons import CommandError
 from elox.engine.model.units import NEVER
+from elox.gateways.replay.player import Player
 from elox.gateways.sequencing import E
 from elox.gateways.stats import Stats
 from elox.gateways.stream import Stream
@@ -44,6 +45,7 @@ class Sequencer:
         self.stats = Stats()
         self.on_idle: Callable[[], None] | None = None  # Called between batches, when all is on record.
         self.quotes = QuotePlayer([])
+        self.replays = Player()
         self.recovering = False
         self.stopwatch: Callable[[], float] = perf_counter  # What turns are measured by.
         self.streams: dict[str, Stream] = {}
@@ -218,7 +220,7 @@ class Sequencer:
         self._loop.call_soon(self.commit)
 
     def _next_deadline(self) -> int:
-        return min(self.engine.next_deadline, self.quotes.next_time)
+        return min(self.engine.next_deadline, min(self.quotes.next_time, self.replays.next_time))
 
     def _is_behind(self) -> bool:
         return self._next_deadline() <= self._now or self.clock.reached is not None
@@ -233,11 +235,15 @@ class Sequencer:
         return self._now if clock.reached is None else clock.reached
 
     def _catch_up(self, turn: Turn | None) -> None:
-        """Quotes from a file and the engine's own deadlines, each at its time, for a turn or to the end."""
+        """Quotes and replays from files, and the engine's own deadlines, each at its time, for a turn or to the end."""
         engine = self.engine
         self.clock.reached = None
         while (deadline := self._next_deadline()) <= self._now:
-            command: AnyCommand = self.quotes.take() if self.quotes.next_time == deadline else PassTime()
+            command: AnyCommand
+            if self.quotes.next_time == deadline:
+                command = self.quotes.take()
+            else:
+                command = self.replays.take() if self.replays.next_time == deadline else PassTime()
             self._apply(command, max(deadline, engine.market.now))
             if turn is not None and self._next_deadline() <= self._now and turn.is_over():
                 self.clock.reached = engine.market.now

@@ -1,109 +1,108 @@
-"""Plays LOBSTER rows into an exchange over OUCH, and checks its feed against the file's book after every row."""
+"""What `elox replay` does with a file: plays it into an exchange of its own or a running one, and checks LOBSTER's."""
 
 import asyncio
-from collections import deque
-from collections.abc import Callable, Iterable
-from typing import BinaryIO, Final
+import logging
+import time
+from base64 import b64decode
+from collections.abc import Callable, Iterable, Iterator
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import Any, BinaryIO, Final
 
-from elox.client.feed import FeedReader
-from elox.client.ouch import OuchClient
-from elox.client.terms import fresh_names
-from elox.protocols import itch, ouch42
-from elox.protocols.formats import binaryfile
-from elox.protocols.formats.lobster import Row
-from elox.tools.replay_plan import Planner, Step
+from elox.client.book import FeedBook
+from elox.client.control import Control
+from elox.gateways.replay.lobster_plan import Planner
+from elox.gateways.replay.replays import Prepared
+from elox.protocols import itch
+from elox.protocols.formats.lobster import Kind, Row
+from elox.server.config.loading import make_config
+from elox.server.exchange import Exchange
+from elox.server.logs import configure_logging
 
-_WINDOW_ROWS: Final = 500
-_PLANNED: Final = (
-    itch.AddOrder,
-    itch.AddOrderAttributed,
-    itch.OrderExecuted,
-    itch.OrderCancel,
-    itch.OrderDelete,
-    itch.Trade,
-)
+FLAT_OUT: Final = 1e18  # As a speed: every message is due at once.
+_PAUSE_SECONDS: Final = 0.02
+_PLANNED: Final = (itch.AddOrder, itch.OrderExecuted, itch.OrderCancel, itch.OrderDelete)
 
-
-class ReplayError(Exception):
-    pass
+Progress = Callable[[int], None]  # Told how many messages have been played.
 
 
-class Replay:
-    def __init__(self, symbol: str, orders: OuchClient, feed: FeedReader, itch_out: BinaryIO | None = None) -> None:
-        self.planner = Planner(symbol, fresh_names())
+async def play_alone(prepared: Prepared, itch_out: Path | None, speed: float | None, progress: Progress) -> None:
+    """On an exchange with no sockets, whose clock follows the file."""
+    configure_logging(logging.WARNING)
+    script = prepared.script
+    day = datetime.fromisoformat(script.summary.date or "2017-08-01")
+    config = {
+        "listen": {},
+        "feed": {"destinations": [], "record": None if itch_out is None else str(itch_out)},
+        "clock": {"mode": "manual", "start": day + timedelta(microseconds=script.start // 1000)},
+        "rules": {"hours": "always"},
+        "symbols": [],
+    }
+    async with Exchange(make_config(config)) as exchange:
+        core, began = exchange.core, time.monotonic()
+        number = core.replays.start(prepared, may_shift=False)
+        recording = core.sequencer.engine.market.recordings[number - 1]
+        origin, end = recording.spec.origin, recording.spec.market_time(script.end)
+        while recording.is_playing and exchange.failure is None:
+            core.move_clock(end if speed is None else min(end, origin + int((time.monotonic() - began) * speed * 1e9)))
+            await asyncio.sleep(0 if core.sequencer.is_short_of(end) or speed is None else _PAUSE_SECONDS)
+            progress(recording.played)
+    if exchange.failure is not None:
+        raise exchange.failure
+
+
+def follow(control: Control, state: dict[str, Any], speed: float | None, drive: bool, progress: Progress) -> None:
+    """Wait for a running exchange's replay to end. To `drive` is to move its clock meanwhile."""
+    number, last = state["id"], time.monotonic()
+    while state["state"] == "playing":
+        if drive and speed is None:
+            state = control.post(f"/v1/replays/{number}/step", {"messages": 20_000})
+        else:
+            time.sleep(_PAUSE_SECONDS)
+            if drive and speed is not None:
+                left = datetime.fromisoformat(state["ends"]) - datetime.fromisoformat(control.get("/v1/clock")["now"])
+                passed, last = time.monotonic() - last, time.monotonic()
+                seconds = min(passed * speed, max(0, left.total_seconds()) + 1e-6)
+                control.post("/v1/clock", {"advance_ms": 1000 * seconds})
+            state = next((each for each in control.get("/v1/replays") if each["id"] == number), {"state": "reset"})
+        if state["state"] not in ("playing", "finished"):
+            raise ValueError(f"replay {number} was {state['state']} before its end")
+        progress(state["played"])
+
+
+def record_feed(control: Control, out: BinaryIO) -> None:
+    """The session so far. It comes through the control API, since a unicast feed's port is its subscriber's."""
+    first = 1
+    while (page := control.get(f"/v1/feed/recording?first={first}"))["next"] > first:
+        out.write(b64decode(page["messages"]))
+        first = page["next"]
+
+
+class LobsterCheck:
+    """Builds the book from a recorded feed, and compares it with the file's after each row."""
+
+    def __init__(self, symbol: str, rows: Iterable[Row], feed: BinaryIO, skip: int) -> None:
+        """The feed's first `skip` messages came before the replay."""
+        self.planner = Planner(by_name=True)
         self.rows_matched = 0
         self.first_mismatch: int | None = None  # Its line in the message file.
-        self.displayed_shares = 0
-        self.hidden_shares = 0
-        self._symbol = symbol
-        self._orders = orders
-        self._feed = feed
-        self._itch_out = itch_out
-        self._unchecked: deque[Step] = deque()
-
-    async def run(
-        self, rows: Iterable[Row], *, speed: float | None = None, set_clock: Callable[[int], None] | None = None
-    ) -> None:
-        """`set_clock` is given each row's time of day, once the exchange has dealt with the rows before."""
-        loop = asyncio.get_running_loop()
-        origin = last_time = None
+        book = FeedBook()
+        planned = _planned(symbol, book, feed, skip)
         for row in rows:
-            if speed is not None:
-                origin = loop.time() - row.time / 1e9 / speed if origin is None else origin
-                if origin + row.time / 1e9 / speed > loop.time():
-                    await self._check(0)
-                    await asyncio.sleep(origin + row.time / 1e9 / speed - loop.time())
-            if set_clock is not None and row.time != last_time:
-                await self._check(0)
-                set_clock(row.time)
-                last_time = row.time
-            step = self.planner.plan(row)
-            for message in step.messages:
-                self._orders.send(message)
-            self._unchecked.append(step)
-            if len(self._unchecked) >= _WINDOW_ROWS:
-                await self._check(_WINDOW_ROWS // 2)
-        await self._check(0)
-
-    async def read_feed_to(self, sequence: int) -> None:
-        """Record what was published before the replay, which counts toward nothing."""
-        while self._feed.sequence < sequence:
-            await self._read()
-        self.displayed_shares = self.hidden_shares = 0
-
-    async def _check(self, leave: int) -> None:
-        while len(self._unchecked) > leave:
-            step = self._unchecked.popleft()
-            row = step.row
-            try:
-                for _ in range(step.feed_messages):
-                    while not await self._read():
-                        pass
-            except TimeoutError:
-                self._raise_rejection()
-                raise ReplayError(f"the feed did not show the orders of line {row.line}") from None
-            book = self._feed.book
-            ours = book.levels(self._symbol, "buy", row.depth), book.levels(self._symbol, "sell", row.depth)
+            for _ in range(len(self.planner.plan(row)) + (row.kind is Kind.EXECUTE_HIDDEN)):
+                next(planned, None)
+            ours = book.levels(symbol, "buy", row.depth), book.levels(symbol, "sell", row.depth)
             if ours == (list(row.bids), list(row.asks)):
                 self.rows_matched += 1
             elif self.first_mismatch is None:
                 self.first_mismatch = row.line
-        self._raise_rejection()
 
-    async def _read(self) -> bool:
-        """Read one feed message, and say whether it is one that the plan counts."""
-        message = await self._feed.receive()
-        if self._itch_out is not None:
-            self._itch_out.write(binaryfile.record(self._feed.payload))
-        if not isinstance(message, _PLANNED) or self._feed.book.symbols[message.locate] != self._symbol:
-            return False
-        if isinstance(message, itch.OrderExecuted):
-            self.displayed_shares += message.shares
-        elif isinstance(message, itch.Trade):
-            self.hidden_shares += message.shares
-        return True
 
-    def _raise_rejection(self) -> None:
-        for message in self._orders.received():
-            if isinstance(message, ouch42.Rejected):
-                raise ReplayError(f"the exchange rejected an order with reason {message.reason}; its log says why")
+def _planned(symbol: str, book: FeedBook, feed: BinaryIO, skip: int) -> Iterator[None]:
+    """It stops after each message that the plan counts."""
+    while length := int.from_bytes(feed.read(2)):
+        message = itch.CODEC.decode(feed.read(length))
+        book.apply(message)
+        skip -= 1
+        if skip < 0 and isinstance(message, (*_PLANNED, itch.Trade)) and book.symbols.get(message.locate) == symbol:
+            yield None

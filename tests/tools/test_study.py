@@ -13,6 +13,7 @@ from elox.engine.model.settings import Rules
 from elox.engine.model.units import SECOND
 from elox.protocols.formats import lobster
 from elox.tools.study import estimates, measures, report, sheet
+from elox.tools.study.day_source import Method
 from elox.tools.study.demo_source import DemoSource
 from elox.tools.study.experiment import OFF, ON, Study
 from elox.tools.study.lobster_source import LobsterSource
@@ -40,7 +41,7 @@ def files(day):
 
 def source(contents, marked, keep_promise=True, passed_over_stay=False):
     rows = lobster.read(io.BytesIO(contents[0]), "messages", io.BytesIO(contents[1]), "book")
-    return LobsterSource("day", rows, marked, keep_promise=keep_promise, passed_over_stay=passed_over_stay)
+    return LobsterSource("day", rows, Method(marked, keep_promise, passed_over_stay))
 
 
 def msft(marked, **options):
@@ -59,7 +60,7 @@ def marking(day, wanted):
 def studied(flow, seeds, holds=(500,)):
     study = Study(flow, list(holds))
     for seed in seeds:
-        study.run(seed)
+        study.run(seed, flow.tape(seed))
     return study
 
 
@@ -201,7 +202,7 @@ def test_the_command_writes_a_page_that_stands_alone_and_keeps_a_name_as_text(tm
     [
         (["--marked", "nan"], "expected a percentage"),
         (["day.csv"], "needs its --orderbook"),
-        (["--break-promise"], "need a LOBSTER message file"),
+        (["--break-promise"], "need a market file"),
         (["day.csv", "--orderbook", "book.csv", "--out", "day.html"], "would overwrite the input file day.csv"),
         (["--out", "nowhere/study.html"], "cannot be written"),
         (["book.csv", "--orderbook", "day.csv"], "4 columns came"),

@@ -70,7 +70,7 @@ def _operation(declared: Call, path: str, schemas: dict[str, Any], error: object
                 "schema": schemas[name],
             }
             for name, parameter in inspect.signature(declared.handler).parameters.items()
-            if name not in ("context", "body")
+            if name not in ("context", "body", "file")
         ],
         "responses": {"200": {"description": "Done.", **answer}, "4XX": {"description": "Refused.", **_json(error)}},
     }
@@ -78,6 +78,8 @@ def _operation(declared: Call, path: str, schemas: dict[str, Any], error: object
         operation["description"] = more
     if "body" in schemas:
         operation["requestBody"] = _json(schemas["body"])
+    if "file" in declared.types:
+        operation["requestBody"] = {"required": True, "content": {"application/octet-stream": {}}}
     if declared.public:
         operation["security"] = []
     return operation

@@ -6,8 +6,9 @@ The journal stores these by tag and field position: add fields at the end, with 
 from msgspec import Struct
 
 from elox.engine.model.reasons import BreakReason, CancelReason, Refusal
+from elox.engine.model.recording import ReplaySpec
 from elox.engine.model.settings import MemberSpec, PortSpec, SymbolSpec, VenueSpec
-from elox.engine.model.terms import Instructions, Side
+from elox.engine.model.terms import Cross, Instructions, Side
 
 
 class Command(Struct, tag=True, array_like=True, gc=False):
@@ -170,6 +171,84 @@ class PassTime(Command, tag="PassTime"):
     """Nothing but the clock has moved."""
 
 
+class StartReplay(Command, tag="StartReplay"):
+    spec: ReplaySpec
+
+
+class StopReplay(Command, tag="StopReplay"):
+    number: int
+
+
+# From a recording, for a symbol that is being replayed. Each names orders by the file's references.
+
+
+class Recorded(Command):
+    symbol: str
+
+
+class RecordedAdd(Recorded, tag="RecordedAdd"):
+    ref: int
+    is_buy: bool
+    shares: int
+    price: int
+    attribution: str
+
+
+class RecordedCancel(Recorded, tag="RecordedCancel"):
+    ref: int
+    shares: int
+    left: int  # In the file's book, as are the sizes below. Users may have taken some of ours.
+
+
+class RecordedReplace(Recorded, tag="RecordedReplace"):
+    ref: int
+    shares: int
+    new: RecordedAdd
+
+
+class RecordedExecution(Recorded, tag="RecordedExecution"):
+    ref: int
+    is_buy: bool
+    shown_price: int
+    shares: int
+    left: int
+    price: int
+    printable: bool  # Otherwise it is part of a cross.
+
+
+class RecordedTrade(Recorded, tag="RecordedTrade"):
+    """With a non-displayed order."""
+
+    shares: int
+    price: int
+
+
+class RecordedCross(Recorded, tag="RecordedCross"):
+    cross: Cross
+    shares: int
+    price: int
+
+
+class RecordedState(Recorded, tag="RecordedState"):
+    state: str
+    reason: str
+
+
+class RecordedNotice(Recorded, tag="RecordedNotice"):
+    message: bytes
+
+
+AnyRecorded = (
+    RecordedAdd
+    | RecordedCancel
+    | RecordedReplace
+    | RecordedExecution
+    | RecordedTrade
+    | RecordedCross
+    | RecordedState
+    | RecordedNotice
+)
+
 Change = CancelOrder | ReplaceOrder | ModifyOrder
 
 AnyCommand = (
@@ -192,4 +271,7 @@ AnyCommand = (
     | BreakTrade
     | CancelByExchange
     | PassTime
+    | StartReplay
+    | StopReplay
+    | AnyRecorded
 )

@@ -39,6 +39,7 @@ class Row:
         self.order_id = order_id
         self.sequence = 0  # The rows of one ITCH message share it.
         self.publisher = 0
+        self.place = 0  # Its line, or its offset.
 
 
 # Given a row's symbol, or its instrument's number where the file has no name for it: what to call it, or "" to skip it.
@@ -69,7 +70,7 @@ def read_csv(stream: BinaryIO, name: str, naming: Naming) -> Iterator[Row | None
             raise FileError(name, line, f"{len(cells)} cells came; expected {len(header)}. Is the file cut short?")
         try:
             symbol = naming(cells[named_by] if named_by >= 0 else "0")
-            row = _row(symbol, {column: cells[place] for column, place in places.items()}) if symbol else None
+            row = _row(symbol, line, {column: cells[place] for column, place in places.items()}) if symbol else None
         except ValueError as error:
             raise FileError(name, line, str(error)) from None
         yield row
@@ -94,7 +95,7 @@ def read_dbn(stream: BinaryIO, name: str, naming: Naming) -> Iterator[Row | None
             for record in records:
                 if isinstance(record, dbn.MBOMsg):
                     symbol = naming(_name_on(names, record.instrument_id, record.ts_recv))
-                    yield _record(symbol, record) if symbol else None
+                    yield _record(symbol, offset, record) if symbol else None
                 elif isinstance(record, dbn.Metadata):
                     _read_metadata(record, names)
                 elif hasattr(record, "stype_out_symbol"):  # A live stream names its instruments as it goes.
@@ -141,19 +142,19 @@ def _name_on(names: dict[int, list[tuple[int, int, str]]], instrument: int, time
     return str(instrument)
 
 
-def _record(symbol: str, record: Any) -> Row:
+def _record(symbol: str, offset: int, record: Any) -> Row:
     time = record.ts_recv if record.flags & _SNAPSHOT else record.ts_event
     row = Row(symbol, time, str(record.action), str(record.side), _fixed(record.price), record.size, record.order_id)
-    row.sequence, row.publisher = record.sequence, record.publisher_id
+    row.sequence, row.publisher, row.place = record.sequence, record.publisher_id, offset
     return _checked(row, record.flags)
 
 
-def _row(symbol: str, cells: dict[str, str]) -> Row:
+def _row(symbol: str, line: int, cells: dict[str, str]) -> Row:
     flags = _whole(cells, "flags")
     time = _time(cells, "ts_recv" if flags & _SNAPSHOT and "ts_recv" in cells else "ts_event")
     action, side = cells["action"].upper(), cells["side"].upper()
     row = Row(symbol, time, action, side, _price(cells["price"]), _whole(cells, "size"), _whole(cells, "order_id"))
-    row.sequence, row.publisher = _whole(cells, "sequence"), _whole(cells, "publisher_id")
+    row.sequence, row.publisher, row.place = _whole(cells, "sequence"), _whole(cells, "publisher_id"), line
     return _checked(row, flags)
 
 

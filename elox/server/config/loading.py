@@ -64,6 +64,9 @@ def _with_files(config: Config, directory: Path, has_symbols: bool) -> Config:
         config,
         feed=replace(config.feed, record=found(config.feed.record)),
         tls=Tls(cert=found(config.tls.cert), key=found(config.tls.key), client_ca=found(config.tls.client_ca)),
+        replay=tuple(
+            replace(entry, file=str(found(entry.file)), orderbook=found(entry.orderbook)) for entry in config.replay
+        ),
         away=tuple(
             replace(away, file=found(away.file), messages=found(away.messages), orderbook=found(away.orderbook))
             for away in config.away

@@ -1,7 +1,7 @@
 """The configuration file's tables and their defaults."""
 
 from datetime import datetime
-from typing import Annotated, Final, Literal
+from typing import Annotated, Any, Final, Literal
 
 from msgspec import Meta, Struct, field
 
@@ -89,6 +89,16 @@ class Away(Struct, frozen=True, kw_only=True):
     symbol: str | None = None
 
 
+class Replay(Struct, frozen=True, kw_only=True):
+    """A market file, played against the market clock. With no symbol named, all of them."""
+
+    file: str
+    symbol: str | None = None
+    symbols: tuple[str, ...] = ()
+    start: Any = None  # A time of day, as TOML's own or as text, or "beginning".
+    orderbook: str | None = None
+
+
 class Port(PortTerms, frozen=True, kw_only=True):
     protocol: Literal["ouch42", "ouch50", "fix", "itch"]
     user: str
@@ -127,6 +137,7 @@ class Config(Struct, frozen=True, kw_only=True):
     members: tuple[MemberSpec, ...] = ()
     ports: tuple[Port, ...] = ()
     away: tuple[Away, ...] = ()
+    replay: tuple[Replay, ...] = ()
     symbols_file: str | None = None
 
     @property

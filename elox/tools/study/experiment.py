@@ -1,7 +1,10 @@
 """Runs each seed's tape with ELO off and on, and its M-ELOs at each hold, and keeps the figures."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from math import fsum
+from statistics import fmean
 from typing import Final, Protocol
 
 from elox.engine.model.settings import Rules
@@ -29,9 +32,17 @@ class Source(Protocol):
     def tape(self, seed: int) -> Tape: ...
 
 
+@dataclass(frozen=True)
+class Flow:
+    """What a report says of a source."""
+
+    name: str
+    assumptions: list[str]
+
+
 @dataclass
 class Study:
-    source: Source
+    source: Flow
     holds_ms: list[int]
     seeds: list[int] = field(default_factory=list)
     elo: Figures = field(default_factory=dict)
@@ -53,9 +64,43 @@ class Study:
             "twenty will exclude zero by chance.",
         ]
 
-    def run(self, seed: int) -> None:
+    def extend(self, other: "Study") -> None:
+        """With more seeds of the same source."""
+        self.seeds += other.seeds
+        self._add_totals(other)
+        for own, more in ((self.elo, other.elo), (self.melo, other.melo)):
+            for measure, who, setting, seed, value in _each(more, own):
+                _keep(own, who, setting, seed, {measure: value})
+
+    @classmethod
+    def pooled(cls, studies: list["Study"]) -> "Study":
+        """Of several sources with the same seeds. Each seed's figure is their sum if it is a total, or their mean."""
+        shared = [each for each in studies[0].source.assumptions if all(each in s.source.assumptions for s in studies)]
+        note = "Stock-days are run apart. Shares and values are summed over them, and other figures are their mean."
+        pool = cls(Flow(f"all {len(studies):,} stock-days", [note, *shared]), studies[0].holds_ms, studies[0].seeds)
+        for own, parts in ((pool.elo, [each.elo for each in studies]), (pool.melo, [each.melo for each in studies])):
+            values: dict[tuple[Measure, Who, str, int], list[float]] = defaultdict(list)
+            for part in parts:
+                for measure, who, setting, seed, value in _each(part, own):
+                    # A stock-day that has it in some settings only would show as a difference between them.
+                    if all(seed in part[measure][who].get(other, ()) for other in _settings(part)):
+                        values[measure, who, setting, seed].append(value)
+            for (measure, who, setting, seed), found in values.items():
+                is_total = measure in (measures.SHARES, measures.VALUE)
+                _keep(own, who, setting, seed, {measure: fsum(found) if is_total else fmean(found)})
+        for study in studies:
+            pool._add_totals(study)
+        return pool
+
+    def _add_totals(self, other: "Study") -> None:
+        self.lives += other.lives
+        self.short_lives += other.short_lives
+        self.overtaken_shares += other.overtaken_shares
+        self.overtaken_old_shares += other.overtaken_old_shares
+        self.rejected += other.rejected
+
+    def run(self, seed: int, tape: Tape) -> None:
         self.seeds.append(seed)
-        tape = self.source.tape(seed)
         off, on = (play(open_engine(Rules(), elo=elo), tape.commands) for elo in (False, True))
         self.lives += on.lives
         self.short_lives += on.short_lives
@@ -69,6 +114,19 @@ class Study:
         for hold in self.holds_ms:
             for who, stories in _by_kind(play(open_engine(Rules(melo_hold_ms=hold), elo=False), commands)).items():
                 _keep(self.melo, who, hold_name(hold), seed, _measure_melos(list(stories.values()), tape.quotes))
+
+
+def _each(figures: Figures, into: Figures) -> Iterator[tuple[Measure, Who, str, int, float]]:
+    """`into` gets the measures first, so that they keep their order."""
+    for measure, kinds in figures.items():
+        into.setdefault(measure, {})
+        for who, settings in kinds.items():
+            for setting, values in settings.items():
+                yield from ((measure, who, setting, seed, value) for seed, value in values.items())
+
+
+def _settings(figures: Figures) -> set[str]:
+    return {setting for settings in figures[measures.FILL_RATE].values() for setting in settings}
 
 
 def hold_name(hold_ms: int) -> str:

@@ -45,7 +45,8 @@ path, polyline { fill: none; stroke: currentColor; stroke-width: 1.5 } circle { 
 """
 
 
-def to_html(study: Study) -> str:
+def to_html(study: Study, *parts: Study) -> str:
+    """`parts` are the stock-days of a pooled study."""
     name = escape(study.source.name)
     body = [
         "<h1>Who gains from ELO, and who pays?</h1>",
@@ -62,6 +63,7 @@ def to_html(study: Study) -> str:
             [_melo_section(measure, kinds, study.holds_ms) for measure, kinds in study.melo.items() if kinds]
             or ["<p>No order in this flow took liquidity, so there are no M-ELOs to go with it.</p>"]
         ),
+        *(_parts_section(parts) if parts else []),
         "<h2>Assumptions</h2>",
         _list(study.assumptions),
     ]
@@ -132,6 +134,25 @@ def _melo_section(measure: Measure, kinds: dict[Who, dict[str, BySeed]], holds_m
     ]
     table = f"<table><thead><tr><th>Hold</th>{head}</tr></thead><tbody>{''.join(rows)}</tbody></table>"
     return _section(measure, f'<div class="melo">{plot}{table}</div>')
+
+
+def _parts_section(parts: tuple[Study, ...]) -> list[str]:
+    columns = [(measure, who) for measure in (measures.FILL_RATE, measures.VALUE) for who in (Who.MARKED, Who.OTHERS)]
+    head = "".join(f"<th>{measure.title}, {measure.unit}<br>{who}</th>" for measure, who in columns)
+    rows = [
+        f"<tr><th>{escape(part.source.name)}</th>"
+        + "".join(
+            _cell(_off_and_on(part.elo.get(measure, {}).get(who, {}))[2], measure, is_change=True)
+            for measure, who in columns
+        )
+        + "</tr>"
+        for part in parts
+    ]
+    return [
+        "<h2>Each stock-day</h2>",
+        '<p class="quiet">ELO on, less ELO off. The CSV has every figure of each.</p>',
+        f"<section><table><thead><tr><th></th>{head}</tr></thead><tbody>{''.join(rows)}</tbody></table></section>",
+    ]
 
 
 def _section(measure: Measure, content: str) -> str:
