@@ -14,6 +14,7 @@ from elox.client.control import DEFAULT_URL, Control, ControlError
 
 Schema = dict[str, Any]
 
+_LONGEST_CALL_SECONDS = 660  # A wait may take ten minutes.
 _REFUSALS = {"rejected": "the order was rejected", "change_refused": "the change was rejected"}
 
 
@@ -39,7 +40,7 @@ def ctl(
         typer.echo(context.get_help())
         return
     with reporting():
-        control = Control(url, os.environ.get("ELOX_CONTROL_TOKEN", ""))
+        control = Control(url, os.environ.get("ELOX_CONTROL_TOKEN", ""), _LONGEST_CALL_SECONDS)
         try:
             commands = _commands(control)
         except ControlError:
@@ -84,6 +85,9 @@ class _Command:
         self._body: dict[str, Schema] = body[0].get("properties", {}) if body else {}
         parameters = sorted(operation["parameters"], key=lambda each: each["in"] != "path")
         self._values: dict[str, Schema] = {each["name"]: each["schema"] for each in parameters} | self._body
+        for name, schema in self._body.items():  # An object's keys may be given one by one: when.symbol=AAPL.
+            for form in self._forms(schema):
+                self._values |= {f"{name}.{key}": inner for key, inner in form.get("properties", {}).items()}
         self._required = [each["name"] for each in parameters if each["required"]]
         self._required += sorted(body[0].get("required", []) if body else [], key=_spoken_order)
 
@@ -104,12 +108,18 @@ class _Command:
         given = dict(self._named(words))
         if missing := [name for name in self._required if name not in given]:
             raise ValueError(f"{missing[0]} is missing\n{self.usage()}")
-        path, query, body = self._path, {}, {}
+        path, query = self._path, {}
+        body: dict[str, Any] = {}
         for name, text in given.items():
             if f"{{{name}}}" in self._path:
                 path = path.replace(f"{{{name}}}", quote(text, ""))
             elif name in self._body:
                 body[name] = self._typed(text, self._body[name])
+            elif "." in name:
+                outer, _, key = name.partition(".")
+                if outer in given:
+                    raise ValueError(f"{outer} is given twice")
+                body.setdefault(outer, {})[key] = self._typed(text, self._values.get(name, {"type": "string"}))
             else:
                 query[name] = text
         return self._method, path + (f"?{urlencode(query)}" if query else ""), body if self._has_body else None
@@ -117,7 +127,7 @@ class _Command:
     def _named(self, words: list[str]) -> Iterator[tuple[str, str]]:
         """Values with no name fill the required ones, in order."""
         pairs = [word.split("=", 1) for word in words if "=" in word]
-        named = [_known(name.replace("-", "_"), list(self._values), "value") for name, _ in pairs]
+        named = [self._value_name(name.replace("-", "_")) for name, _ in pairs]
         if twice := [name for name in named if named.count(name) > 1]:
             raise ValueError(f"{twice[0]} is given twice")
         yield from zip(named, (text for _, text in pairs), strict=True)
@@ -125,6 +135,11 @@ class _Command:
         if len(unnamed) > len(places):
             raise ValueError(f"{unnamed[len(places)]!a} came with no name; expected NAME=VALUE\n{self.usage()}")
         yield from zip(places, unnamed, strict=False)
+
+    def _value_name(self, name: str) -> str:
+        outer = self._forms(self._body.get(name.partition(".")[0], {}))
+        takes_any_key = "." in name and any(form.get("additionalProperties") for form in outer)
+        return name if takes_any_key else _known(name, list(self._values), "value")
 
     def _forms(self, schema: Schema) -> list[Schema]:
         if "$ref" in schema:

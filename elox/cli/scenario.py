@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from contextlib import closing
+import time
+from contextlib import ExitStack, closing
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -12,8 +13,9 @@ from elox.cli.common import printable
 
 if TYPE_CHECKING:
     from elox.client.pool import Pool
+    from elox.tools.junit import Case
 
-_DIFFERS, _BROKEN = 1, 2
+_STATUSES = {"passed": 0, "failure": 1, "error": 2}
 
 
 def scenario(
@@ -21,32 +23,61 @@ def scenario(
     url: Annotated[
         str | None, typer.Option(help="Play on the exchange whose control API is here, as it is, and not a new one.")
     ] = None,
+    client: Annotated[
+        str | None, typer.Option(metavar="PORT", help="Your client's port, such as fix:ME, for steps that name none.")
+    ] = None,
+    timeout: Annotated[
+        float | None, typer.Option(min=0, max=86_400, metavar="SECONDS", help="For a wait that gives no time itself.")
+    ] = None,
+    junit: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the results here as JUnit XML.")] = None,
 ) -> None:
     """Run scenario files. The exit status is 1 if a result differs, and 2 if a file cannot be run."""
     from elox.client.pool import Pool
+    from elox.tools.junit import write_junit
 
     paths = [path for given in files for path in (sorted(given.glob("*.toml")) if given.is_dir() else []) or [given]]
     with closing(Pool()) as pool:
-        statuses = [_run(path, pool, url) for path in paths]
+        cases = [_run(path, pool, url, client, timeout) for path in paths]
+    statuses = [_STATUSES[case.outcome] for case in cases]
     if len(paths) > 1:
         typer.echo(f"{statuses.count(0)} of {len(paths)} passed")
+    if junit is not None:
+        try:
+            write_junit(junit, "elox scenario", cases)
+        except OSError as error:
+            typer.echo(f"elox: {junit}: {error.strerror}", err=True)
+            statuses.append(_STATUSES["error"])
     raise typer.Exit(max(statuses))
 
 
-def _run(path: Path, pool: Pool, url: str | None) -> int:
+def _run(path: Path, pool: Pool, url: str | None, client: str | None, timeout: float | None) -> Case:
     from elox.client.control import ControlError
     from elox.client.exchange import Exchange
     from elox.server.errors import ServerError
+    from elox.tools.junit import Case
     from elox.tools.scenario.file import read_scenario
     from elox.tools.scenario.play import play
 
+    began = time.monotonic()
     try:
-        read = read_scenario(path)
-        difference = play(read, Exchange.attach(url) if url else pool.clean(**read.venue))
+        with ExitStack() as stack:
+            read = read_scenario(path, client)
+            exchange = stack.enter_context(Exchange.attach(url)) if url else pool.clean(**read.venue)
+            if read.waits and not url:
+                where = (f"{name} {exchange.host}:{port}" for name, port in exchange.ports.items())
+                _tell(f"Connect to {', '.join(where)}")
+            difference = "".join(result.difference for result in play(read, exchange, timeout, _tell))
+            conversation = exchange.transcript() if difference else ""
     except (ServerError, ControlError) as error:
-        typer.echo(f"elox: {error}" if isinstance(error, ServerError) else f"elox: {path}: {error}", err=True)
-        return _BROKEN
+        why = str(error) if isinstance(error, ServerError) else f"{path}: {error}"
+        typer.echo(f"elox: {why}", err=True)
+        return Case(str(path), path.stem, time.monotonic() - began, "error", why)
     typer.echo(printable(f"{'FAILED' if difference else 'passed'}  {path}  {read.title}".rstrip()))
     if difference:
         typer.echo(difference)
-    return _DIFFERS if difference else 0
+    outcome: Literal["failure", "passed"] = "failure" if difference else "passed"
+    return Case(str(path), read.title or path.stem, time.monotonic() - began, outcome, difference, conversation)
+
+
+def _tell(text: str) -> None:
+    typer.echo(printable(f"  > {text}"))

@@ -40,7 +40,9 @@ class Report:
     @classmethod
     def of(cls, answer: dict[str, Any]) -> "Report":
         known = {name: value for name, value in answer.items() if name in _FIELDS}
-        return cls(**known | ({"price": Price(known["price"])} if known.get("price") else {}))
+        if known.get("price"):
+            known["price"] = Price(known["price"])
+        return cls(**known)
 
     @property
     def from_client(self) -> bool:

@@ -17,6 +17,8 @@ _SLICE_SECONDS: Final = 0.25  # A cancelled wait goes on in its thread for this 
 
 class Watching:
     control: Control
+    _cut_off: list[Report]  # The disconnects of the last restart.
+    _earlier: list[dict[str, str]]  # The conversation before it.
 
     def __init__(self) -> None:
         self.name = os.urandom(8).hex()
@@ -104,8 +106,7 @@ class Watching:
         self._reports: list[Report] = []
         self._taken: set[int] = set()
         self._next = 0
-        self._cut_off: list[Report] = []  # The disconnects of the last restart.
-        self._earlier: list[dict[str, str]] = []  # The conversation before it.
+        self._cut_off, self._earlier = [], []
 
     def _ask_once(self, wanted: dict[str, Any], timeout: float, deadline: float, longest: float) -> Report | None:
         __tracebackhide__ = True

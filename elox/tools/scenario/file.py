@@ -4,23 +4,37 @@ import re
 from datetime import date, datetime, time
 from decimal import Decimal
 from pathlib import Path
-from typing import Annotated, Any, Final
+from typing import Annotated, Any, Final, Literal
 
+import msgspec
 from msgspec import Meta, Struct, field
 
+from elox.control.calls.answers import Text
 from elox.control.calls.orders import OrderTerms, Shares
 from elox.control.calls.quotes import AwayQuote
+from elox.control.calls.wait import Wanted
+from elox.control.reports import Report
+from elox.engine.model.reasons import CancelReason
 from elox.gateways.faults import Fault
 from elox.server.config import toml
 from elox.server.errors import ServerError
 from elox.tools.scenario import phrases
 
-_ACTIONS: Final = ("buy", "sell", "short", "cancel", "replace", "away", "halt", "resume", "attest", "fault")
+REFERENCE: Final = re.compile(r"\{(?:client|protocol|(?P<name>[A-Za-z0-9_-]+)\.(?P<key>\w+))\}")
+REPORT_KEYS: Final = Report.__struct_fields__
+
+_PROTOCOLS: Final = ("fix", "ouch42", "ouch50", "itch", "glimpse")
+_ACTIONS: Final = (
+    *("buy", "sell", "short", "cancel", "replace", "fill", "away", "halt", "resume", "attest"),
+    *("fault", "clear_faults", "release", "close_listener", "open_listener", "restart", "call"),
+)
 _NUMBERS: Final = (
     *("shares", "count", "display_size", "min_quantity", "bid_size", "ask_size", "after_ms"),
     *("failures", "lives", "short_lives"),
 )
-_PRICES: Final = ("price", "bid", "ask", "peg_offset", "discretion_price")
+_PRICES: Final = ("price", "bid", "ask", "peg_offset", "discretion_price", "min_price", "max_price")
+# One name for a table, or one entry for a list.
+_SHORT_FORMS: Final = {"cancel": str, "fill": str, "only": str, "wait": dict}
 
 
 class Order(OrderTerms, kw_only=True):
@@ -32,6 +46,35 @@ class Replace(Struct, kw_only=True):
     name: str
     shares: Shares
     price: Decimal | None = None
+
+
+class Cancel(Struct, kw_only=True):
+    name: str
+    shares: Shares = 0
+    reason: CancelReason | None = None
+    text: Text | None = None
+
+
+class Fill(Struct, kw_only=True):
+    """Trade with a client's order, whatever its symbol, side and price."""
+
+    name: str
+    shares: Annotated[int, Meta(ge=1, le=999_999_999)] | None = None
+
+
+class Call(Struct, kw_only=True):
+    method: Literal["get", "post", "put", "delete"] = "post"
+    path: Annotated[str, Meta(pattern=r"^/[!-~]*\Z")]
+    body: dict[str, Any] | None = None
+
+
+class Wait(Wanted, kw_only=True, omit_defaults=True):
+    """The terms of POST /v1/wait choose what is waited for. What comes must then be as in `expect`."""
+
+    timeout_ms: Annotated[float, Meta(ge=0, le=86_400_000)] | None = None  # type: ignore[assignment]
+    name: str | None = None
+    never: bool = False
+    expect: dict[str, str | int | float | bool] = field(default_factory=dict)
 
 
 class Standing(Struct, kw_only=True):
@@ -56,22 +99,33 @@ class Expect(Struct, kw_only=True):
 
 
 class Step(Struct, kw_only=True):
-    """The clock moves, then at most one thing is done, and then the results are checked."""
+    """The clock moves, then at most one thing is done, then come the waits, and then the results are checked."""
 
     note: str = ""
+    tell: str = ""
+    only: list[Literal["fix", "ouch42", "ouch50", "itch", "glimpse"]] | None = None
+    fresh: bool = False
     at: str | None = None
     after_ms: Annotated[float, Meta(ge=0)] | None = None
     symbol: str | None = None
     buy: Order | None = None
     sell: Order | None = None
     short: Order | None = None
-    cancel: str | None = None
+    cancel: Cancel | None = None
+    fill: Fill | None = None
     replace: Replace | None = None
     away: AwayQuote | None = None
     halt: bool = False
     resume: bool = False
     attest: str | None = None
     fault: Fault | None = None
+    clear_faults: bool = False
+    release: str | bool = False
+    close_listener: str | None = None
+    open_listener: str | None = None
+    restart: Literal["clean", "kill"] | None = None
+    call: Call | None = None
+    wait: list[Wait] = []
     expect: Expect = field(default_factory=Expect)
 
 
@@ -79,10 +133,17 @@ class Scenario(Struct, kw_only=True):
     title: str = ""
     symbol: str = "AAPL"
     venue: dict[str, Any] = {}
+    client: str | None = None
+    timeout_ms: Annotated[float, Meta(ge=0, le=86_400_000)] = 30_000
     steps: list[Step] = []
 
+    @property
+    def waits(self) -> bool:
+        return any(step.wait for step in self.steps)
 
-def read_scenario(path: Path) -> Scenario:
+
+def read_scenario(path: Path, client: str | None = None) -> Scenario:
+    """`client` overrides the file's own."""
     raw = toml.read_toml(path)
     try:
         scenario = toml.convert(_plain(raw), Scenario)
@@ -91,6 +152,9 @@ def read_scenario(path: Path) -> Scenario:
         for table in [scenario.venue, *(each for each in away if isinstance(each, dict))]:
             for key in {"config", "symbols_file", "file", "messages", "orderbook"} & set(table):
                 table[key] = str(path.absolute().parent / str(table[key]))
+        scenario.client = client or scenario.client
+        if scenario.client is not None and not re.fullmatch(rf"({'|'.join(_PROTOCOLS)}):.+", scenario.client):
+            raise ServerError(f"client: {scenario.client!a} came; expected protocol:user, such as fix:ME")
         if not scenario.steps:
             raise ServerError("it has no [[steps]]")
     except ServerError as error:
@@ -98,9 +162,11 @@ def read_scenario(path: Path) -> Scenario:
         text = re.sub(r"^steps\[([0-9]+)\]\.?", lambda found: f"step {int(found[1]) + 1}: ", str(error))
         raise ServerError(f"{path}: {text.replace(': : ', ': ')}") from None
     names: list[str] = []
+    waited: list[str] = []
     for number, step in enumerate(scenario.steps, 1):
         try:
-            _check(step, names)
+            _check(step, names, waited)
+            _check_waits(step, names, waited)
         except ValueError as error:
             raise ServerError(f"{path}: step {number}: {error}") from None
     return scenario
@@ -108,8 +174,10 @@ def read_scenario(path: Path) -> Scenario:
 
 def _plain(value: Any, key: str = "") -> Any:
     """Times and numbers may come with or without quotes, and prices with a dollar sign."""
+    if key in _SHORT_FORMS and isinstance(value, _SHORT_FORMS[key]):
+        return _plain([value] if key in ("wait", "only") else {"name": value})
     if isinstance(value, dict):
-        return {name: item if name == "venue" else _plain(item, name) for name, item in value.items()}
+        return {name: item if name in ("venue", "fields") else _plain(item, name) for name, item in value.items()}
     if isinstance(value, list):
         return [_plain(item) for item in value]
     if isinstance(value, date | time):
@@ -132,7 +200,8 @@ def moment(text: str) -> datetime | time:
     raise ValueError(f"at: {text!a} came; expected a US Eastern time, such as 16:00:00 or 2017-08-01T16:00:00")
 
 
-def _check(step: Step, names: list[str]) -> None:
+def _check(step: Step, names: list[str], waited: list[str]) -> None:
+    """`names` are of the scenario's own orders so far, and `waited` of what its waits have met."""
     actions = [name for name in _ACTIONS if getattr(step, name) not in (None, False)]
     if len(actions) > 1:
         raise ValueError(f"it has both {actions[0]} and {actions[1]}; give each its own [[steps]]")
@@ -141,17 +210,51 @@ def _check(step: Step, names: list[str]) -> None:
         if step.after_ms is not None:
             raise ValueError("it has both at and after_ms; expected one")
     if order := step.buy or step.sell or step.short:
-        if not re.fullmatch(r"[A-Za-z0-9_-]{1,32}", order.name):
-            raise ValueError(f"name: {order.name!a} came; expected up to 32 of A-Z, a-z, 0-9, - and _")
-        if order.name in names and order.name != "order":
+        _check_name(order.name)
+        if order.name in waited or (order.name in names and order.name != "order"):
             raise ValueError(f"an earlier order is named {order.name}; give this one another name")
         names.append(order.name)
-    changed = step.cancel if step.replace is None else step.replace.name
-    if changed is not None and changed not in names:
-        advice = f"; {toml.suggestion(changed, names)}" if names else ""
-        raise ValueError(f"no earlier order is named {changed!a}{advice}")
+    for change, known, whose in [
+        (step.cancel, names + waited, "order"),
+        (step.replace, names, "order of the scenario's own" if waited else "order"),
+        (step.fill, waited, "wait"),
+    ]:
+        if change is not None and change.name not in known:
+            advice = f"; {toml.suggestion(change.name, known)}" if known else ""
+            raise ValueError(f"no earlier {whose} is named {change.name!a}{advice}")
     for kind in phrases.FORMS:
         written = getattr(step.expect, kind)
         if written is not None:
             tidied = [phrases.tidy(kind, line) for line in ([written] if isinstance(written, str) else written)]
             setattr(step.expect, kind, tidied[0] if isinstance(written, str) else tidied)
+
+
+def _check_waits(step: Step, names: list[str], waited: list[str]) -> None:
+    _check_references([step.tell, step.fault, step.call, step.release, step.close_listener, step.open_listener], waited)
+    for wait in step.wait:
+        try:
+            wait.check()
+        except ValueError as error:
+            raise ValueError(f"wait: {error}") from None
+        _check_references(wait, waited)
+        if wait.never and (wait.name is not None or wait.expect):
+            raise ValueError("wait: what should never come takes no name or expect")
+        for key in wait.expect:
+            if wait.event != "message" and key not in REPORT_KEYS:
+                raise ValueError(f"wait.expect.{key}: unknown key; {toml.suggestion(key, list(REPORT_KEYS))}")
+        if wait.name is not None:
+            _check_name(wait.name)
+            if wait.name in names:
+                raise ValueError(f"an earlier order is named {wait.name}; give this wait another name")
+            waited.append(wait.name)
+
+
+def _check_references(part: object, waited: list[str]) -> None:
+    for found in REFERENCE.finditer(msgspec.json.encode(part).decode()):
+        if found["name"] is not None and found["name"] not in waited:
+            raise ValueError(f"{found[0]}: no earlier wait is named {found['name']}")
+
+
+def _check_name(name: str) -> None:
+    if not re.fullmatch(r"[A-Za-z0-9_-]{1,32}", name):
+        raise ValueError(f"name: {name!a} came; expected up to 32 of A-Z, a-z, 0-9, - and _")

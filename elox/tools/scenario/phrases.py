@@ -6,6 +6,8 @@ from typing import Any, Final
 from elox.client.reports import Report
 from elox.protocols.prices import format_price, parse_price
 
+Names = dict[tuple[str, str], str]  # What waits have called clients' orders, by port and token.
+
 _SHARES: Final = r"(?P<shares>[0-9]{1,3}(?:,[0-9]{3})+|[0-9]+)"
 _PRICE: Final = r"\$?[0-9]*\.?[0-9]+"
 _AT: Final = rf"(?P<name>\S+) {_SHARES} ?(?:at|@) ?(?P<price>{_PRICE})"
@@ -41,10 +43,10 @@ def quote(bid: str | None, ask: str | None) -> str:
     return f"{bid or 'none'} x {ask or 'none'}"
 
 
-def of_reports(reports: list[Report]) -> dict[str, list[str]]:
+def of_reports(reports: list[Report], names: Names) -> dict[str, list[str]]:
     said: dict[str, list[str]] = {"fills": [], "cancels": [], "routes": [], "rejects": []}
     for report in reports:
-        name = _name(report.port, report.token)
+        name = _name(report.port, report.token, names)
         if report.event == "executed":
             said["fills"].append(_phrase(name, report.shares, report.price))
         elif report.event == "canceled":
@@ -56,15 +58,15 @@ def of_reports(reports: list[Report]) -> dict[str, list[str]]:
     return said
 
 
-def of_resting(part: dict[str, Any]) -> str:
-    name, shown = _name(part["port"], part["token"]), part["shown_price"]
+def of_resting(part: dict[str, Any], names: Names) -> str:
+    name, shown = _name(part["port"], part["token"], names), part["shown_price"]
     how = "elo" if part["elo"] else None if shown else "hidden"
     return _phrase(name, part["shares"], part["price"], how, None if shown == part["price"] else shown)
 
 
-def _name(port: str, token: str) -> str:
+def _name(port: str, token: str, names: Names) -> str:
     """A scenario's own orders have tokens such as "A#3"."""
-    return token.partition("#")[0] if port.startswith("control:") else token
+    return token.partition("#")[0] if port.startswith("control:") else names.get((port, token), token)
 
 
 def _phrase(

@@ -1,9 +1,11 @@
 """Plays a scenario on an exchange, and words the first difference from what it expects."""
 
 import secrets
+from collections import Counter
+from collections.abc import Callable, Iterator
 from difflib import SequenceMatcher
 from itertools import count
-from typing import Any
+from typing import Any, Final, NamedTuple
 from urllib.parse import quote
 
 import msgspec
@@ -11,52 +13,116 @@ import msgspec
 from elox.client.control import ControlError
 from elox.client.exchange import Exchange
 from elox.client.reports import Report, printable
+from elox.gateways.faults import FOR_LINES_ONLY
 from elox.tools.scenario import phrases
-from elox.tools.scenario.file import Expect, Order, Scenario, Step, moment
+from elox.tools.scenario.clients import Clients
+from elox.tools.scenario.file import Cancel, Expect, Fill, Order, Scenario, Step, moment
+
+_REJECTIONS: Final = ("rejected", "change_refused")
 
 
-def play(scenario: Scenario, exchange: Exchange) -> str:
-    """Blank if all was as expected."""
-    player = _Player(exchange)
+class Result(NamedTuple):
+    number: int
+    step: Step
+    skipped: bool  # It is only for other protocols than the client's.
+    difference: str  # Blank if all was as expected.
+
+
+def play(
+    scenario: Scenario, exchange: Exchange, timeout: float | None = None, tell: Callable[[str], None] = print
+) -> Iterator[Result]:
+    """Each step as it ends, as far as the first that fails. `timeout` is in seconds, and overrides the file's."""
+    clients = Clients(exchange, scenario.client, scenario.timeout_ms / 1000 if timeout is None else timeout)
+    player = _Player(exchange, clients, tell, waits=scenario.waits)
     for number, step in enumerate(scenario.steps, 1):
+        skipped = False
         try:
-            lines = player.take(step, step.symbol or scenario.symbol)
+            skipped = step.only is not None and clients.protocol not in step.only
+            lines = [] if skipped else player.take(step, step.symbol or scenario.symbol)
         except ControlError as error:
             if not error.status:
                 raise
             lines = [f"it cannot be done: {error}"]
+        if not lines and number == len(scenario.steps):
+            lines = player.unexpected_rejections()
         if lines:
             heading = f"step {number} at {exchange.now().isoformat(' ', 'milliseconds')}"
             heading += f": {step.note}" * bool(step.note)
-            return "\n".join(map(printable, [heading, *(f"  {line}" for line in lines)]))
-    return ""
+            yield Result(number, step, False, "\n".join(map(printable, [heading, *(f"  {line}" for line in lines)])))
+            return
+        yield Result(number, step, skipped, "")
 
 
 class _Player:
-    def __init__(self, exchange: Exchange) -> None:
+    def __init__(self, exchange: Exchange, clients: Clients, tell: Callable[[str], None], *, waits: bool) -> None:
         self._exchange = exchange
         self._control = exchange.control
+        self._clients = clients
+        self._tell = tell
+        self._waits = waits
         # Unlike those of an earlier run on the same exchange.
         self._serials = count(secrets.randbelow(10**6) * 10**6)
         self._orders: dict[str, list[str]] = {}  # The control API's path to each order of a name.
         self._seen = len(exchange.reports(port=None))
+        self._rejections: list[Report] = []  # The clients', which a later wait may yet expect.
 
     def take(self, step: Step, symbol: str) -> list[str]:
+        if step.fresh:
+            self._control.call("PUT", f"{self._exchange.watch.path}&fresh=true")
         if step.at is not None:
             self._exchange.advance_to(moment(step.at))
         elif step.after_ms is not None:
             self._exchange.advance(ms=step.after_ms)
         self._act(step, symbol)
+        self._operate(step)
+        if step.tell:  # Only now, so that a fault is armed before the client acts.
+            self._tell(self._clients.filled_in(step.tell))
+        for wait in step.wait:
+            if lines := self._clients.wait(wait):
+                return lines
         reports = self._exchange.reports(port=None)[self._seen :]
         self._seen += len(reports)
+        if self._waits and not step.expect.rejects:  # A client does not keep in step.
+            self._rejections += [each for each in reports if each.from_client and each.event in _REJECTIONS]
+            reports = [each for each in reports if not (each.from_client and each.event in _REJECTIONS)]
         return self._check(step.expect, symbol, reports)
+
+    def unexpected_rejections(self) -> list[str]:
+        left = Counter(self._rejections) - Counter(self._clients.waited_for)
+        return ["no step expected these:", *(f"  {report}" for report in left)] if left else []
+
+    def _operate(self, step: Step) -> None:
+        exchange, filled_in = self._exchange, self._clients.filled_in
+        if step.fault is not None:
+            fault = filled_in(msgspec.to_builtins(step.fault))
+            if step.fault.port is None and step.fault.line is None:
+                on_feed = step.fault.kind in FOR_LINES_ONLY or step.fault.on == "feed"
+                fault |= {"line": 0} if on_feed else {"port": self._clients.port}
+            self._control.post("/v1/faults", fault)
+        elif step.clear_faults:
+            exchange.clear_faults()
+        elif step.release:
+            port = self._clients.port if step.release is True else filled_in(step.release)
+            if not exchange.release(port):
+                raise ControlError(f"{port} has no held request; wait for request_held first", 409)
+        elif step.close_listener is not None:
+            exchange.close_listener(filled_in(step.close_listener))
+        elif step.open_listener is not None:
+            exchange.open_listener(filled_in(step.open_listener))
+        elif step.restart is not None:
+            exchange.restart(kill=step.restart == "kill")
+        elif step.call is not None:
+            path = "/".join(quote(filled_in(part), "?&=%") for part in step.call.path.split("/"))
+            self._control.call(step.call.method.upper(), path, filled_in(step.call.body))
 
     def _act(self, step: Step, symbol: str) -> None:
         for side in ("buy", "sell", "short"):
             if (order := getattr(step, side)) is not None:
                 self._enter(order, side, symbol)
         if step.cancel is not None:
-            self._change(step.cancel, "DELETE", {})
+            self._cancel(step.cancel)
+        elif step.fill is not None:
+            self._fill(step.fill)
         elif step.replace is not None:
             self._change(step.replace.name, "PUT", {"shares": step.replace.shares, "price": step.replace.price})
         elif step.away is not None:
@@ -67,8 +133,6 @@ class _Player:
             self._exchange.resume(symbol)
         elif step.attest is not None:
             self._control.post(f"/v1/members/{quote(step.attest, '')}/attest")
-        elif step.fault is not None:
-            self._control.post("/v1/faults", msgspec.to_builtins(step.fault))
 
     def _enter(self, order: Order, side: str, symbol: str) -> None:
         body: dict[str, Any] = msgspec.to_builtins(order) | {"side": side, "symbol": symbol}
@@ -77,12 +141,36 @@ class _Player:
             outcome = self._control.post("/v1/orders", body | {"token": self._token(order.name)})
             self._orders.setdefault(order.name, []).append(_path(outcome))
 
-    def _change(self, name: str, method: str, body: dict[str, Any]) -> None:
+    def _cancel(self, cancel: Cancel) -> None:
+        if cancel.name not in self._orders:
+            order = self._clients.report(cancel.name)
+            self._exchange.cancel(order, cancel.shares, reason=cancel.reason, text=cancel.text)
+        elif cancel.reason is cancel.text is None:
+            self._change(cancel.name, "DELETE", {}, f"?shares={cancel.shares}")
+        else:
+            raise ControlError(f"{cancel.name} is the scenario's own order; a reason and text are for a client's", 400)
+
+    def _fill(self, fill: Fill) -> None:
+        order = self._clients.report(fill.name)
+        queues = self._control.get(f"/v1/queues/{quote(order.symbol, '')}") if order.symbol else []
+        parts = [part for part in queues if (part["port"], part["token"]) == (order.port, order.token)]
+        if not parts:
+            raise ControlError(f"{fill.name} is not on the book", 404)
+        shares = fill.shares or sum(part["shares"] for part in parts)
+        side = "sell" if parts[0]["side"] == "buy" else "buy"
+        body = {"symbol": order.symbol, "side": side, "shares": shares, "price": parts[0]["price"], "tif": "ioc"}
+        reports = map(Report.of, self._control.post("/v1/orders", body | {"token": self._token("fill")})["reports"])
+        own = [each for each in reports if (each.port, each.token, each.event) == (order.port, order.token, "executed")]
+        if (filled := sum(each.shares or 0 for each in own)) != shares:
+            raise ControlError(f"{fill.name} got {filled} of {shares} shares; is another order ahead of it?", 409)
+
+    def _change(self, name: str, method: str, body: dict[str, Any], query: str = "") -> None:
         """Every live order of that name."""
-        paths, changed = self._orders[name], False
+        paths, changed = self._orders.get(name, []), False
         for path in paths.copy():
             try:
-                outcome = self._control.call(method, path, body | {"new_token": self._token(name)} if body else None)
+                sent = body | {"new_token": self._token(name)} if body else None
+                outcome = self._control.call(method, path + query, sent)
             except ControlError as error:
                 if error.status != 404:
                     raise
@@ -98,12 +186,13 @@ class _Player:
         return f"{name}#{next(self._serials)}"
 
     def _check(self, expect: Expect, symbol: str, reports: list[Report]) -> list[str]:
-        actual = phrases.of_reports(reports)
+        actual = phrases.of_reports(reports, self._clients.names)
         expected = {kind: getattr(expect, kind) for kind in (*actual, "bids", "asks")}
         if expect.bids is not None or expect.asks is not None:
             parts = self._control.get(f"/v1/queues/{quote(symbol, '')}")
-            actual["bids"] = [phrases.of_resting(part) for part in parts if part["side"] == "buy"]
-            actual["asks"] = [phrases.of_resting(part) for part in parts if part["side"] != "buy"]
+            names_of = self._clients.names
+            actual["bids"] = [phrases.of_resting(part, names_of) for part in parts if part["side"] == "buy"]
+            actual["asks"] = [phrases.of_resting(part, names_of) for part in parts if part["side"] != "buy"]
         if expect.quote is not None:
             best = self._control.get(f"/v1/quotes/{quote(symbol, '')}")
             expected["quote"], actual["quote"] = [expect.quote], [phrases.quote(best["bid"], best["ask"])]
