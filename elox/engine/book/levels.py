@@ -164,7 +164,7 @@ class BookSide:
     def _note(self, part: Slice) -> None:
         minimums = self.minimums or Minimums()
         minimums.note(self, part)
-        self.minimums = None if minimums.root is None else minimums
+        self.minimums = None if minimums.ranking.root is None else minimums
 
     def _count_below(self, price: int) -> int:
         """A binary search. Compiled, it is quicker than `bisect` or a dict, which need the price as an object."""

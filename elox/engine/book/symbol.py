@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from bisect import bisect_left
 from typing import TYPE_CHECKING
 
 from elox.engine.book.deferred import Deferred
 from elox.engine.book.levels import BookSide
 from elox.engine.book.order import Order, by_hold
+from elox.engine.book.ranking import Ranking
 from elox.engine.book.status import Bands, Halt
 from elox.engine.book.triggers import Ladder
 from elox.engine.model.events import TradingState
@@ -31,17 +31,24 @@ class SymbolSide(BookSide):
         self.opened = -FAR  # The best price that a displayed sweep has opened since the away quote changed (ISO-2).
         self.band = FAR  # The Limit Up-Limit Down band that this side may not pass.
         self.maker_shares: dict[int, int] = {}  # What Market Maker Pegs show, by price.
-        self.eligible_melos: list[Order] = []  # Served and within their limits, in rank order.
+        self.eligible_melos: Ranking[Order] = Ranking()  # Served and within their limits.
+        self.guarded_melos: set[Order] = set()  # Those of them that prevent self-matches.
         self.ladders: dict[int, Ladder] = {}
         self.active_ladders: list[Ladder] = []
         self.melo_ladders: list[Ladder] = []
 
+    def rank_melo(self, order: Order) -> None:
+        """It has become eligible, or is eligible and has shrunk."""
+        aggregates = order.minimum > 0 and not order.profile.minimum_by_one
+        self.eligible_melos.put(order, by_hold(order), order.open, min(order.minimum, order.open), aggregates)
+        if order.profile.prevents_self_match:
+            self.guarded_melos.add(order)
+
     def drop_melo(self, order: Order) -> None:
         """It is no longer eligible, if it was."""
-        melos = self.eligible_melos
-        index = bisect_left(melos, by_hold(order), key=by_hold)
-        if index < len(melos) and melos[index] is order:
-            del melos[index]
+        if order.hold_served:
+            self.eligible_melos.remove(by_hold(order))
+            self.guarded_melos.discard(order)
 
     def signed(self, price: int) -> int:
         """Compiled, this is much quicker than multiplying by a negative sign."""

@@ -1,11 +1,10 @@
 """MELO-1 to MELO-6, MELO-9: the Midpoint Extended Life Order and its Holding Period (Rule 4702(b)(14))."""
 
-from bisect import insort
 from typing import Final
 
 from elox.engine.book import resting, signals, timers
 from elox.engine.book.market import POST_MARKET, Market
-from elox.engine.book.order import Order, by_hold, by_time
+from elox.engine.book.order import Order, by_time
 from elox.engine.book.symbol import Symbol
 from elox.engine.book.triggers import disarm
 from elox.engine.model.events import HoldChanged, HoldState
@@ -50,6 +49,9 @@ def on_reduced(market: Market, order: Order) -> None:
         order.hold_served = False
         order.hold_ends = 0
         admit(market, order)
+    elif order.hold_served:
+        order.book.drop_melo(order)
+        follow(market, order)
 
 
 def on_hold_served(market: Market, order: Order) -> None:
@@ -90,7 +92,7 @@ def follow(market: Market, order: Order) -> None:
 
 
 def _make_eligible(order: Order) -> None:
-    insort(order.book.eligible_melos, order, key=by_hold)
+    order.book.rank_melo(order)
     order.symbol.melos_changed = True
 
 

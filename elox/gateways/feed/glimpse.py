@@ -48,14 +48,14 @@ class GlimpseService(ItchService):
     def _stream(self, connection: SoupConnection) -> Stream:
         stream, market = Stream("glimpse", _Blocks(), []), connection.hub.sequencer.engine.market
         if queries.open_orders(market) + _SYMBOL_COST * len(market.symbols) <= FEW_ORDERS:
-            self._fill(stream, market)
+            self.fill(stream, market)
         else:
             task = asyncio.get_running_loop().create_task(self._fill_later(stream, market, connection))
             self._tasks.add(task)
             task.add_done_callback(self._tasks.discard)
         return stream
 
-    def _fill(self, stream: Stream, market: Market) -> None:
+    def fill(self, stream: Stream, market: Market) -> None:
         for frame in self._frames(market):
             stream.record(1, frame)
 
@@ -70,7 +70,7 @@ class GlimpseService(ItchService):
                     connection.request_pump()
                     await asyncio.sleep(0)
         elif connection.closed_at is None:
-            self._fill(stream, market)
+            self.fill(stream, market)
             connection.request_pump()
 
     def _parts(self, market: Market) -> Iterator[bytes]:
