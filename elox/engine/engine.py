@@ -32,6 +32,7 @@ class Engine:
         """
         market = self.market
         market.events = []
+        market.stamp_before_command = market.last_stamp
         if market.timers.next <= now and not isinstance(command, commands.Start):
             _fire_deadlines(market, now)
         if now > market.now:

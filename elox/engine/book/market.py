@@ -62,6 +62,7 @@ class Market:
         self.broken_matches: set[int] = set()
         self.last_ref = 0
         self.last_stamp = 0
+        self.stamp_before_command = 0
         self.last_match = 0
         self.events: list[AnyEvent] = []
         self.set_rules(Rules())

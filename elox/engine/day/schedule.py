@@ -237,6 +237,6 @@ def _live(symbol: Symbol) -> list[Order]:
 def _put_away(market: Market, order: Order, until: str) -> None:
     order.late = False
     if not order.held:
-        resting.lift(market, order, LifeEnd.SYSTEM_CANCEL)
+        resting.lift(market, order, LifeEnd.WITHDRAWN)
         order.price = order.limit
         time_in_force.hold(market, order, until)

@@ -24,6 +24,8 @@ def end(market: Market, part: Slice, cause: LifeEnd) -> None:
     young = age < market.elo_life
     if not _is_of_this_period(market, part) or (young and cause is LifeEnd.WITHDRAWN):
         return
+    if not age and part.stamp > market.stamp_before_command and cause in (LifeEnd.REPRICED, LifeEnd.SYSTEM_CANCEL):
+        return  # CMP-1: the exchange took it away again before anyone could see it rest.
     if cause is LifeEnd.EXECUTED and not market.rules.elo_counts_executed_lives:
         return
     is_short = young and cause is not LifeEnd.EXECUTED
