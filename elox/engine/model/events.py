@@ -9,7 +9,7 @@ from msgspec import Struct
 
 from elox.engine.model.reasons import BreakReason, CancelReason, LifeEnd, Liquidity, Refusal, RepriceReason
 from elox.engine.model.settings import PortSpec, SymbolSpec
-from elox.engine.model.terms import Cross, Instructions, SelfMatch, Side
+from elox.engine.model.terms import Cross, Instructions, SelfMatch, SelfMatchLevel, Side
 
 
 class Event(Struct, tag=True, array_like=True, gc=False):
@@ -79,6 +79,7 @@ class Prevented(Struct, array_like=True, gc=False):
     price: int
     liquidity: Liquidity
     mode: SelfMatch
+    level: SelfMatchLevel = SelfMatchLevel.FIRM
 
 
 class Canceled(Report, tag="Canceled"):

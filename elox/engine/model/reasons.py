@@ -39,6 +39,7 @@ class RejectReason(StrEnum):
     ALREADY_ASKED = auto()  # And again.
     UNSUPPORTED = auto()
     THROTTLED = auto()
+    SELF_MATCH_STRATEGY = auto()
     OTHER = auto()
 
 

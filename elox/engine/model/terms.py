@@ -74,6 +74,18 @@ class SelfMatch(StrEnum):
     DECREMENT_BOTH = auto()
     CANCEL_OLDEST = auto()
     CANCEL_NEWEST = auto()
+    DECREMENT_BOTH_NO_DETAILS = auto()  # Reported as a plain cancel.
+    USE_REMOVER = auto()  # The incoming order decides. Incoming itself, it prevents nothing.
+
+
+class SelfMatchLevel(StrEnum):
+    """Whose orders count as one's own (NOW-24)."""
+
+    FIRM = auto()
+    ORGANIZATION = auto()
+    AFFILIATE = auto()
+    ANY = auto()  # Whichever level the other order has.
+    NONE = auto()  # Nobody's, whatever the other order asks for.
 
 
 class MinimumBy(StrEnum):
@@ -109,3 +121,14 @@ class Instructions(Struct, frozen=True, kw_only=True, omit_defaults=True, cache_
     cross: Cross | None = None
     imbalance_only: bool = False
     self_match: SelfMatch | None = None  # None: the port's setting.
+    self_match_level: SelfMatchLevel | None = None  # Likewise.
+    self_match_subgroup: str = ""  # Only orders with the same one are kept apart.
+
+    @property
+    def is_hidden(self) -> bool:
+        """Whether the type or the peg makes it non-displayed, whatever display was asked for."""
+        kind = self.order_type
+        if self.peg is Peg.PRIMARY and self.peg_offset and kind is OrderType.PRICE_TO_COMPLY:
+            return not self.attributable  # PEG-4: with an offset, it is displayed only if it is attributable.
+        hidden = (OrderType.NON_DISPLAYED, OrderType.MIDPOINT_ELO, OrderType.MIDPOINT_PEG_POST_ONLY)
+        return kind in hidden or self.peg is Peg.MIDPOINT
