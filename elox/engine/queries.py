@@ -17,7 +17,7 @@ from elox.engine.book.symbol import Symbol, SymbolSide
 from elox.engine.continuous import entry
 from elox.engine.day import halts
 from elox.engine.day.review import allowance, complies
-from elox.engine.model.commands import EnterOrder
+from elox.engine.model.commands import Change, EnterOrder
 from elox.engine.model.events import Shown
 from elox.engine.model.units import FAR
 from elox.engine.rules import cross_orders
@@ -119,6 +119,12 @@ def live_order(market: Market, port: str, token: str) -> Order | None:
 
 def open_orders(market: Market) -> int:
     return sum(len(port.orders) for port in market.ports.values())
+
+
+def waiting_changes(market: Market) -> Iterator[Change]:
+    """The cancels and changes that wait for a cross."""
+    for symbol in market.symbols.values():
+        yield from symbol.deferred
 
 
 def foremost(order: Order) -> Queued | None:

@@ -23,6 +23,8 @@ class Rules(Struct, frozen=True, kw_only=True):
     max_updates: Count = 10_000
     max_peg_updates: Count = 1_000
     quote_setter_flags: bool = False
+    fix_good_till_cancelled: bool = True
+    fix_purge: bool = False
 
     elo_life_ms: Amount = 1_000
     elo_compliance_percent: Percent = 990_000

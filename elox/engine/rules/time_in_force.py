@@ -32,7 +32,7 @@ def check(market: Market, order: Order) -> Refusal | None:
         if not market.now < order.expires <= last:
             return Refusal(RejectReason.TIME_IN_FORCE, "4703(a)", "the expiry is past or after today, by market time")
     elif profile.tif in GOOD_TILL_CANCELLED:
-        order.expires = market.now + _YEAR
+        order.expires = profile.given.expire_time or market.now + _YEAR
     order.held = profile.cross is not None or _waits(market, order)
     order.late = not symbol.trading and not order.held
     return None

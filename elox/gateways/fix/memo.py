@@ -1,20 +1,50 @@
-"""The tags that go with an order through the engine, so that its reports and replaces have them after a restart."""
+"""The tags that go with an order through the engine, so that its reports and replaces have them after a restart.
 
-from collections.abc import Mapping
+They are kept as FIX writes them. None is a data field. A repeating group is one value: its count, then its fields.
+"""
+
+from collections.abc import Container, Mapping
 from functools import lru_cache
 from typing import Final
 
-# The account, and the tags that the instructions depend on: the standard's, and then Nasdaq's and ours.
-_STANDARD: Final = (1, 18, 40, 47, 59, 76, 109, 110, 111, 126, 211, 388, 389, 528)
-_KEPT: Final = frozenset((*_STANDARD, 7928, 8020, 9140, 9355, 9391, 9392, 9396, 20006, 20007))
+from elox.gateways.fix import tags
+from elox.protocols.fix.framing import SOH, FixMessage
+from elox.protocols.fix.session import MIRRORED, reverse_route
+
+_GROUPS: Final = {453: frozenset((448, 447, 452, 2376, 802, 523, 803)), 454: frozenset((455, 456))}
+_COUNTS: Final = {member: count for count, members in _GROUPS.items() for member in members}
+ROUTING: Final = frozenset(MIRRORED)
+LABELS: Final = (tags.IDENTIFIERS - set(_COUNTS)) | ROUTING  # Kept only to be sent back.
 
 
-def of(fields: dict[int, str]) -> bytes:
-    """As FIX writes them. None is a data field, so none holds an SOH."""
-    return "".join([f"{tag}={value}\x01" for tag, value in fields.items() if tag in _KEPT]).encode("latin-1")
+def of(fields: Mapping[int, str], kept: Container[int]) -> bytes:
+    return "".join([f"{tag}={value}\x01" for tag, value in fields.items() if tag in kept]).encode("latin-1")
 
 
 @lru_cache(maxsize=1024)
 def read(memo: bytes) -> Mapping[int, str]:
-    fields = [field.partition("=") for field in memo.decode("latin-1").split("\x01")[:-1]]
-    return {int(tag): value for tag, _, value in fields}
+    fields: dict[int, str] = {}
+    for field in memo.decode("latin-1").split(SOH)[:-1]:
+        name, _, value = field.partition("=")
+        if (tag := int(name)) in _COUNTS:
+            fields[_COUNTS[tag]] += SOH + field
+        else:
+            fields[tag] = value
+    return fields
+
+
+@lru_cache(maxsize=256)
+def routing(memo: bytes) -> str:
+    """The header tags that send a report back the way its order came."""
+    return reverse_route(read(memo))
+
+
+def gather_groups(message: FixMessage) -> None:
+    """Make each kept group one value in the message's fields, which otherwise hold only its last entry."""
+    for count, members in _GROUPS.items():
+        if count in message.fields:
+            pairs = zip(message.tags, message.values, strict=True)
+            entries = [f"{tag}={value}" for tag, value in pairs if tag in members]
+            total = message.fields.pop(count)
+            if entries:
+                message.fields[count] = SOH.join([total, *entries])

@@ -2,15 +2,20 @@
 
 from typing import Final
 
+from msgspec.structs import replace
+
 from elox.engine.model import events
+from elox.engine.model.commands import CancelOrder, Change, ReplaceOrder
 from elox.engine.model.reasons import CancelReason, Refusal, RejectReason
 from elox.engine.model.settings import PortSpec
-from elox.gateways.fix.orders import FixOrders
+from elox.gateways.fix import memo
+from elox.gateways.fix.orders import PENDING_CANCEL, PENDING_REPLACE, FixOrders
 from elox.gateways.fix.port import FixPort
 from elox.gateways.fix.reports import Details
 from elox.gateways.fix.terms import SIDES
 from elox.gateways.saved import FixOrder
 from elox.gateways.sequencing import Sequencing
+from elox.protocols.fix.session import reverse_route
 
 _SIDE_CODES: Final = {side: code for code, side in SIDES.items()}
 
@@ -27,10 +32,34 @@ class Reporter:
 
     def start_day(self, session: str) -> None:
         """ClOrdIDs may be used again. Sequence numbers go on."""
-        live = self.orders.live
+        old = self.orders
         self._sequencer.drop_stream(self.orders.finished.name)
         self.orders = FixOrders(self._sequencer, self.spec.name, session)
-        self.orders.live = live
+        self.orders.live, self.orders.waiting, self.orders.pending = old.live, old.waiting, old.pending
+
+    def reopen(self, changes: list[Change]) -> None:
+        """After a recovery. What is pending is not stored: it is the changes that the engine still keeps."""
+        orders = self.orders
+        orders.waiting, orders.pending = {}, {}
+        for change in changes:
+            order = orders.live.get(change.token)
+            if order is not None and isinstance(change, CancelOrder) and not change.shares:
+                orders.pend(order, change.request, PENDING_CANCEL)
+                if order.status == PENDING_CANCEL:  # As format 1 stored it.
+                    order.status = "1" if order.filled else "0"
+            elif order is not None and isinstance(change, ReplaceOrder) and self._owner is not None:
+                orders.pend(order, change.new_token, PENDING_REPLACE)
+
+    def pend(self, order: FixOrder, request: str, status: str, time: int) -> None:
+        """Say that a cancel or replace has been taken and waits. Reports show that until the request is answered."""
+        self.orders.pend(order, request, status)
+        self._send(order, status, Details(self.exec_id(), time, request=request))
+
+    def status(self, order: FixOrder, details: Details, port: FixPort, asked: dict[int, str], more: str = "") -> None:
+        """Answer the status request whose tags are `asked`. `more` ends the body."""
+        details.pending = self.orders.pending_status(order)
+        routing = reverse_route(asked) or memo.routing(order.memo) if port is self._owner else self._on_behalf_of
+        port.send("8", port.reports.execution(order, "I", details) + more, routing)
 
     def exec_id(self) -> str:
         number = self._sequencer.counter("fix/exec_id") + 1
@@ -63,10 +92,7 @@ class Reporter:
         elif isinstance(event, events.Modified):
             self._on_modified(event)
         elif isinstance(event, events.CancelPending):
-            order = self.orders.live[event.token]
-            order.status = "6"
-            self.spend(event.request)
-            self._send(order, "6", Details(self.exec_id(), event.time, request=event.request))
+            self.pend(self.orders.live[event.token], event.request, PENDING_CANCEL, event.time)
         elif isinstance(event, events.TradeBroken):
             self._on_broken(event)
         elif isinstance(event, events.Rejected):
@@ -78,8 +104,12 @@ class Reporter:
         return b"" if self._owner is None else event.memo
 
     def _send(self, order: FixOrder, exec_type: str, details: Details) -> None:
+        if self.orders.pending:
+            details.pending = self.orders.pending_status(order)
         for port in self.audience:
-            routing = "" if port is self._owner else self._on_behalf_of
+            if exec_type == PENDING_REPLACE and port.reports.inet:  # FIX-8 has no such report.
+                continue
+            routing = _routing(port, order, details.request) if port is self._owner else self._on_behalf_of
             port.send("8", port.reports.execution(order, exec_type, details), routing)
 
     def _on_executed(self, event: events.Executed) -> None:
@@ -87,7 +117,7 @@ class Reporter:
         order.filled += event.shares
         order.notional += event.shares * event.price
         order.open = event.open_shares
-        order.status = "2" if not order.open else "6" if order.status == "6" else "1"
+        order.status = "1" if order.open else "2"
         exec_id = f"{event.match}-{order.order_id}"
         self._send(
             order, "F", Details(exec_id, event.time, shares=event.shares, price=event.price, liquidity=event.liquidity)
@@ -98,6 +128,8 @@ class Reporter:
     def _on_canceled(self, event: events.Canceled) -> None:
         order = self.orders.live[event.token]
         order.open = event.open_shares
+        if self.orders.waiting:
+            self.orders.settle(event.request)
         details = Details(self.exec_id(), event.time, request=event.request, reason=event.reason, detail=event.detail)
         if order.open:
             order.quantity -= event.decrement
@@ -109,6 +141,7 @@ class Reporter:
 
     def _on_replaced(self, event: events.Replaced) -> None:
         order = self.orders.live[event.previous_token]
+        self.orders.settle(event.token)
         self.orders.rename(order, event.token)
         order.limit = event.limit
         order.memo = self._memo(event)
@@ -145,9 +178,19 @@ class Reporter:
         self._send(order, "H", Details(self.exec_id(), event.time, shares=event.shares, price=event.price, breaks=fill))
 
     def _on_rejected(self, event: events.Rejected) -> None:
-        if (port := self._owner) is not None:
+        port = self._owner
+        if port is None:
+            return
+        order = self.orders.find(event.token) if event.refusal.reason is RejectReason.DUPLICATE else None
+        if order is None:
             self.spend(event.token)
-            port.send("8", port.reports.rejection(port.entering, event.refusal, self.exec_id(), event.time))
+            body = port.reports.rejection(port.entering, event.refusal, self.exec_id(), event.time)
+        else:
+            # The report speaks of the order that has this ClOrdID, or its owner would take that one for dead.
+            details = Details(self.exec_id(), event.time, refusal=event.refusal)
+            details.pending = self.orders.pending_status(order)
+            body = port.reports.execution(replace(order, cl_ord_id=event.token), "8", details)
+        port.send("8", body, reverse_route(port.entering))
 
     def _on_change_refused(self, event: events.ChangeRefused) -> None:
         port = self._owner
@@ -158,10 +201,21 @@ class Reporter:
         if order is not None and refusal.reason is RejectReason.UNKNOWN_ORDER:
             why = f"{order.cl_ord_id!a} has replaced it" if order.open else "it is no longer live"
             refusal = Refusal(RejectReason.UNKNOWN_ORDER, "", f"too late for {event.token!a}: {why}")
+        if refusal.reason is not RejectReason.DUPLICATE:  # The first request of that name may still wait.
+            self.orders.settle(event.request)
         self.spend(event.request)
-        body = port.reports.cancel_reject(order, event.request, event.token, refusal, event.is_replace, event.time)
-        port.send("9", body)
+        details = Details("", event.time, request=event.request, previous=event.token, refusal=refusal)
+        details.pending = "" if order is None else self.orders.pending_status(order)
+        body = port.reports.cancel_reject(order, details, event.is_replace)
+        port.send("9", body, _routing(port, order, event.request))
 
     def spend(self, cl_ord_id: str) -> None:
         if cl_ord_id and not self.orders.is_used(cl_ord_id):
             self.orders.used.add(cl_ord_id[:65])
+
+
+def _routing(port: FixPort, order: FixOrder | None, request: str) -> str:
+    """An answer goes back the way its request came. Any other report goes the way of its order."""
+    if request and port.entering.get(11) == request and not memo.ROUTING.isdisjoint(port.entering):
+        return reverse_route(port.entering)
+    return "" if order is None else memo.routing(order.memo)

@@ -1,16 +1,18 @@
 """The bodies of execution reports and cancel rejects, as each FIX version and dialect has them."""
 
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import Final
 
 from elox.engine.model.reasons import CancelReason, Liquidity, Refusal, RejectReason
 from elox.engine.model.units import DOLLAR, MILLISECOND
 from elox.gateways import letters
-from elox.gateways.fix import memo
+from elox.gateways.fix import memo, tags
+from elox.gateways.fix.orders import PENDING_CANCEL
 from elox.gateways.refusals import describe
 from elox.gateways.saved import FixOrder
 from elox.protocols.fix.dictionary import FIX42, FIXT, Dialect, standard
-from elox.protocols.fix.framing import join
+from elox.protocols.fix.framing import SOH, join
 from elox.protocols.fix.times import format_time
 from elox.protocols.prices import format_price
 
@@ -56,6 +58,9 @@ _LAST_LIQUIDITY: Final = {
     for liquidity, letter in letters.LIQUIDITY.items()
     if letter in "AJke78RmX"
 }
+# Tags that are obeyed and sent back too.
+_ECHOED: Final = tags.IDENTIFIERS | {47, 76, 109, 126, 432, 528}
+_STOCK_50_SUFFIXES: Final = ("CD", "WI")
 _price: Final = lru_cache(maxsize=4096)(format_price)
 
 
@@ -76,6 +81,7 @@ class Details:
         detail: str = "",
         breaks: str = "",
         status_request: str = "",
+        refusal: Refusal | None = None,
     ) -> None:
         self.exec_id = exec_id
         self.time = time
@@ -88,24 +94,26 @@ class Details:
         self.detail = detail
         self.breaks = breaks
         self.status_request = status_request
+        self.refusal = refusal
+        self.pending = ""  # The OrdStatus that a waiting request gives the order.
 
 
 class Reports:
-    """Tags go out in ascending order."""
+    """Only tags and values that this version has are sent, since the order may have come in another."""
 
     def __init__(self, begin_string: str, dialect: Dialect) -> None:
         self.is_42 = begin_string == FIX42
         self.is_50 = begin_string == FIXT
         self.inet = dialect == "inet"
         self._no_fill = "31=0\x0132=0\x01" if self.is_42 or self.inet else ""
-        self._stock_tifs = standard(begin_string).fields[59].values
+        self._stock = standard(begin_string)
         self._echo = lru_cache(maxsize=256)(self._make_echo)
 
     def execution(self, order: FixOrder, exec_type: str, details: Details) -> str:
         """`exec_type` is FIX 4.4's."""
         request, shares, liquidity = details.request, details.shares, details.liquidity
-        account, ord_type, tif, broker, venue_tags, customer = self._echo(order.memo, order.limit is None)
-        status = order.status
+        account, ord_type, symbol, tif, labels, venue_tags, customer = self._echo(order.memo, order.limit is None)
+        status = self._status(order, details.pending) if details.pending else order.status
         if self.inet and status == "C":  # INET FIX reports an expiry as a cancel.
             status, exec_type = "4", "4" if exec_type == "C" else exec_type
         elif self.inet and exec_type == "D":  # FIX-9.
@@ -133,79 +141,94 @@ class Reports:
         limit = "" if order.limit is None else f"44={_price(order.limit)}\x01"
         text = "" if details.reason is None else self._cancel_text(details.reason, details.detail)
         text = f"58={text}\x01" if text else ""
+        if details.refusal is not None:
+            text = join([(58, self._why(details.refusal)), (103, _ORD_REJ_REASONS.get(details.refusal.reason, 0))])
         return (
             f"{account}6={_average(order)}\x0111={request or order.cl_ord_id}\x0114={order.filled}\x01"
             f"17={details.exec_id}\x01{transaction}{last}37={order.order_id}\x0138={order.quantity}\x0139={status}\x01{ord_type}"
-            f"{previous}{limit}54={order.side}\x0155={order.symbol}\x01{text}{tif}"
-            f"60={format_time(details.time // MILLISECOND)}\x01{broker}150={exec_type}\x01"
+            f"{previous}{limit}54={order.side}\x0155={symbol or order.symbol}\x01{text}{tif}"
+            f"60={format_time(details.time // MILLISECOND)}\x01{labels}150={exec_type}\x01"
             f"151={order.open}\x01{extra}{venue_tags}{customer}"
         )
 
     def rejection(
-        self, tags: dict[int, str], refusal: Refusal, exec_id: str, time: int, is_status: bool = False
+        self, sent: dict[int, str], refusal: Refusal, exec_id: str, time: int, is_status: bool = False
     ) -> str:
         """The answer to the order, or status request, whose tags these are."""
         fields: dict[int, object] = {
-            **{tag: tags.get(tag, "") for tag in (1, 38, 40, 44)},
+            **{tag: sent.get(tag, "") for tag in (1, 38, 40, 44)},
+            **self._labels(sent, "8"),
             6: 0,
-            11: tags.get(11, ""),
+            11: sent.get(11, ""),
             14: 0,
             17: exec_id,
             37: "NONE",
             39: 8,
-            54: tags.get(54, "1"),
-            55: tags.get(55, "[N/A]"),
+            54: sent.get(54, "1"),
+            55: sent.get(55, "[N/A]"),
             58: self._why(refusal),
             60: format_time(time // MILLISECOND),
-            76: "INET" if self.inet else "",
             103: _ORD_REJ_REASONS.get(refusal.reason, 0),
             150: "I" if is_status and not self.is_42 else 8,
             151: 0,
-            790: tags.get(790, ""),
+            790: sent.get(790, ""),
         }
+        if self.inet:
+            fields[76] = "INET"
+        if 65 in sent:
+            fields[55] = self._suffixed(sent) or f"{fields[55]}.{sent[65]}"
         if self.is_42:
             fields[20] = 3 if is_status else 0
         if self._no_fill:
             fields |= {31: 0, 32: 0}
         return join(sorted(fields.items()))
 
-    def cancel_reject(
-        self, order: FixOrder | None, request: str, previous: str, refusal: Refusal, is_replace: bool, time: int
-    ) -> str:
+    def cancel_reject(self, order: FixOrder | None, details: Details, is_replace: bool) -> str:
+        refusal = details.refusal
+        assert refusal is not None
         if order is None:
             code = 1
-        elif order.open and order.cl_ord_id != previous and not self.inet:
-            code = 2
-        elif order.status == "6" and not self.inet:
-            code = 3
-        elif not order.open or refusal.reason in (RejectReason.CUT_OFF, RejectReason.ALREADY_ASKED) or self.inet:
+        elif self.inet or not order.open:
             code = 0
+        elif order.cl_ord_id != details.previous:
+            code = 2
+        elif refusal.reason is RejectReason.DUPLICATE:
+            code = 2 if self.is_42 else 6
+        elif details.pending:
+            code = 3
         else:
-            code = 6 if refusal.reason is RejectReason.DUPLICATE and not self.is_42 else 2
-        return join(
-            [
-                (11, request),
-                (37, order.order_id if order else "Unknown" if self.inet else "NONE"),
-                (39, 8 if order is None else 4 if self.inet and order.status == "C" else order.status),
-                (41, previous),
-                (58, self._why(refusal)),
-                (60, format_time(time // MILLISECOND)),
-                (102, code),
-                (434, 2 if is_replace else 1),
-            ]
-        )
+            code = 0 if refusal.reason in (RejectReason.CUT_OFF, RejectReason.ALREADY_ASKED) else 2
+        status = "8" if order is None else self._status(order, details.pending)
+        fields: dict[int, object] = {
+            **({} if order is None else self._labels(memo.read(order.memo), "9")),
+            11: details.request,
+            37: order.order_id if order else "Unknown" if self.inet else "NONE",
+            39: "4" if self.inet and status == "C" else status,
+            41: details.previous,
+            58: self._why(refusal),
+            60: format_time(details.time // MILLISECOND),
+            102: code,
+            434: 2 if is_replace else 1,
+        }
+        return join(sorted(fields.items()))
+
+    def _status(self, order: FixOrder, pending: str) -> str:
+        """FIX's order state matrices put a pending status before any other. INET FIX has only Pending Cancel."""
+        shown = not self.inet or (pending == PENDING_CANCEL and order.open > 0)
+        return pending if pending and shown else order.status
 
     def _cancel_text(self, reason: CancelReason, detail: str) -> str:
         if self.inet:
             return "q" if reason is CancelReason.ODD_LOT else letters.CANCEL[reason]
         return detail if reason is CancelReason.USER else ": ".join(filter(None, (reason.replace("_", " "), detail)))
 
-    def mass_cancel(self, tags: dict[int, str], report_id: str, affected: int, refused: int | None) -> str:
-        echoed = [(tag, tags.get(tag, "")) for tag in (54, 55, 530)]
-        outcome: list[tuple[int, object]] = [(531, tags[530]), (533, affected)]
-        if refused is not None:
-            outcome = [(531, 0), (532, refused)]
-        return join([(11, tags[11]), (37, report_id), *echoed, *outcome, (1369, report_id if self.is_50 else "")])
+    def mass_cancel(self, sent: dict[int, str], report_id: str, affected: int, refused: int | None, why: str) -> str:
+        fields: dict[int, object] = {tag: sent.get(tag, "") for tag in (11, 54, 55, 526, 530)}
+        fields |= {37: report_id, 58: why, 1369: report_id if self.is_50 else ""}
+        fields |= {531: sent[530], 533: affected} if refused is None else {531: 0, 532: refused}
+        if 55 in sent and 65 in sent:
+            fields[55] = self._suffixed(sent) or f"{sent[55]}.{sent[65]}"
+        return join(sorted(fields.items()))
 
     def _why(self, refusal: Refusal) -> str:
         if not self.inet:
@@ -213,18 +236,46 @@ class Reports:
         letter = _INET_REJECTS.get(refusal.reason, "O")
         return f"{letter} {describe(refusal)}"[:128] if refusal.reason in _INET_NAMED else letter
 
-    def _make_echo(self, sent: bytes, is_market: bool) -> tuple[str, str, str, str, str, str]:
-        # A drop copy of an OUCH order has no tags of its own.
-        tags = memo.read(sent) if sent else {40: "1" if is_market else "2"}
-        tif = tags.get(59, "")
+    def _make_echo(self, kept: bytes, is_market: bool) -> tuple[str, str, str, str, str, str, str]:
+        sent = memo.read(kept)
+        ord_type, tif = sent.get(40, ""), sent.get(59, "")
+        # A drop copy of an OUCH order has no tags of its own, and FIX 4.4 has no OrdType for on-close orders.
+        if not self._is_stock(40, ord_type):
+            ord_type, tif = "1" if is_market else "2", "7" if ord_type else ""
+        labels = self._labels(sent, "8")
+        labels.pop(1, None)
+        if self.inet:
+            labels[76] = sent.get(76, "INET")
         return (
-            join([(1, tags.get(1, ""))]),
-            join([(40, tags[40])]),
-            join([(59, tif if self.inet or tif in self._stock_tifs else "")]),
-            join([(76, tags.get(76, "INET")), (109, tags.get(109, ""))]) if self.inet else "",
-            join([(9140, tags.get(9140, "")), (9355, tags.get(9355, ""))]) if self.inet else "",
-            join([(20006, tags.get(20006, "").strip("N"))]) if self.inet else "",
+            join([(1, sent.get(1, ""))]),
+            join([(40, ord_type)]),
+            self._suffixed(sent) if 65 in sent else "",
+            join([(59, tif if self.inet or self._is_stock(59, tif) else "")]),
+            join(sorted(labels.items())),
+            join([(9140, sent.get(9140, "")), (9355, sent.get(9355, ""))]) if self.inet else "",
+            join([(20006, sent.get(20006, "").strip("N"))]) if self.inet else "",
         )
+
+    def _labels(self, sent: Mapping[int, str], msg_type: str) -> dict[int, str]:
+        """The identifiers that go back in a message of this type."""
+        if self.inet:
+            return {109: sent.get(109, "")}
+        body = self._stock.bodies[msg_type]
+        return {tag: text for tag, text in sent.items() if tag in _ECHOED and tag in body and self._is_stock(tag, text)}
+
+    def _suffixed(self, sent: Mapping[int, str]) -> str:
+        """Tag 55's value and tag 65, as they came. Blank where a client's dictionary would not take that suffix."""
+        if self.inet or (self.is_50 and sent[65] not in _STOCK_50_SUFFIXES):
+            return ""
+        return f"{sent.get(55, '[N/A]')}\x0165={sent[65]}"
+
+    def _is_stock(self, tag: int, value: str) -> bool:
+        """Whether this version has the value or, for a group, all its tags and their values."""
+        own, *entries = value.split(SOH)
+        field = self._stock.fields.get(tag)
+        if field is None or (field.values and not field.values.issuperset(own.split(" "))):
+            return False
+        return all(self._is_stock(int(entry.partition("=")[0]), entry.partition("=")[2]) for entry in entries)
 
 
 def _average(order: FixOrder) -> str:

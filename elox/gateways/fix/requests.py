@@ -4,17 +4,22 @@ from typing import Final
 
 from msgspec.structs import replace
 
+from elox.engine import queries
 from elox.engine.model import commands
 from elox.engine.model.events import Canceled
 from elox.engine.model.reasons import CancelReason, Refusal, RejectReason
-from elox.engine.model.terms import Side
-from elox.gateways.fix import memo, terms
+from elox.engine.model.terms import Instructions, Side
+from elox.gateways.fix import instrument, memo, tags, terms
+from elox.gateways.fix.orders import PENDING_REPLACE
 from elox.gateways.fix.port import FixPort
 from elox.gateways.fix.reporter import Reporter
 from elox.gateways.fix.reports import Details
 from elox.gateways.refusals import UntranslatableError, look_up
+from elox.gateways.saved import FixOrder
 from elox.protocols.fix import nasdaq
 from elox.protocols.fix.framing import FixMessage
+from elox.protocols.fix.session import reverse_route
+from elox.protocols.fix.times import parse_time
 
 _MAX_CL_ORD_ID: Final = 64
 _MAX_ACCOUNT: Final = 128
@@ -22,7 +27,12 @@ _MAX_INET_ACCOUNT: Final = 32
 _CONDITIONALLY_REQUIRED: Final = 5
 _BY_SYMBOL: Final = "1"
 _ALL_ORDERS: Final = "7"
+# MassCancelRejectReason (532).
+_NOT_SUPPORTED: Final = 0
+_UNKNOWN_SECURITY: Final = 1
 _OTHER_REASON: Final = 99
+# A message with only these has nothing to send back, and nothing to check that its translation does not.
+_PLAIN: Final = (tags.ENVELOPE - memo.ROUTING) | tags.HARMLESS | (tags.TERMS - {432}) | {11, 38, 41, 44, 54, 55}
 
 
 class Requests:
@@ -34,99 +44,181 @@ class Requests:
         self.message_types = handled - nasdaq.INET_LACKS if self._inet else handled
 
     def on_message(self, message: FixMessage) -> None:
-        fields = message.fields
-        if message.msg_type == "H":
+        port, fields, msg_type = self._port, message.fields, message.msg_type
+        is_plain = _PLAIN.issuperset(fields)
+        if not is_plain:
+            memo.gather_groups(message)
+        if msg_type == "H":
             self._status(fields)
             return
         repeated = self._reporter.orders.is_used(fields[11])
-        if repeated and (fields.get(97) == "Y" or fields.get(43) == "Y" or (self._inet and message.msg_type == "D")):
-            self._port.hub.complain("message ignored", self._port.name, f"ClOrdID {fields[11]!a} has already come")
-        elif message.msg_type == "q":
-            self._mass_cancel(fields, repeated)
-        elif message.msg_type == "F":
-            self._change(fields, repeated, is_replace=False)
-        elif missing := _missing_tag(fields):
-            text = f"Conditionally required field missing ({missing})"
-            self._port.session.reject_business(message, _CONDITIONALLY_REQUIRED, text, fields[11])
-        elif message.msg_type == "D":
-            self._enter(fields, repeated)
-        else:
-            self._change(fields, repeated, is_replace=True)
-
-    def _enter(self, fields: dict[int, str], repeated: bool) -> None:
-        port = self._port
+        if repeated and (fields.get(97) == "Y" or fields.get(43) == "Y" or (self._inet and msg_type == "D")):
+            port.hub.complain("message ignored", port.name, f"ClOrdID {fields[11]!a} has already come")
+            return
         port.entering = fields
+        if msg_type == "q":
+            self._mass_cancel(fields, repeated)
+            return
+        refused = None if is_plain else self._screen(fields)
+        if refused is None and msg_type != "F" and (missing := _missing_tag(fields)):
+            text = f"Conditionally required field missing ({missing})"
+            port.session.reject_business(message, _CONDITIONALLY_REQUIRED, text, fields[11])
+        elif msg_type == "D":
+            self._enter(fields, repeated, refused, is_plain)
+        else:
+            self._change(fields, repeated, refused, is_replace=msg_type == "G")
+
+    def _screen(self, fields: dict[int, str]) -> UntranslatableError | None:
+        """Why these tags are refused, whatever the order that they are for."""
+        try:
+            if len(fields.get(1, "")) > (most := _MAX_INET_ACCOUNT if self._inet else _MAX_ACCOUNT):
+                raise UntranslatableError(RejectReason.OTHER, f"tag 1 is over {most} characters")
+            if self._inet:
+                return None
+            tags.check(fields)
+            terms.restate_50(fields)
+            instrument.check_security_id(fields, self._port.sequencer.engine.market.symbols)
+            now = self._now() if 168 in fields or 432 in fields else 0
+            if 168 in fields and (parse_time(fields[168]) or 0) > now:
+                raise tags.refusal(168, fields[168], "a time that has passed by market time: no order waits for one")
+        except UntranslatableError as error:
+            return error
+        return None
+
+    def _now(self) -> int:
+        self._port.sequencer.submit(commands.PassTime())
+        return self._port.sequencer.engine.market.now
+
+    def _flavour(self) -> str:
+        return terms.INET if self._inet else self._port.session.dictionary.begin_string
+
+    def _enter(
+        self, fields: dict[int, str], repeated: bool, refused: UntranslatableError | None, is_plain: bool
+    ) -> None:
+        port = self._port
+        market = port.sequencer.engine.market
+        symbol = fields[55] if is_plain else instrument.symbol(fields, market.symbols)
         try:
             _check_cl_ord_id(fields[11], repeated)
-            side = terms.SIDES.get(fields[54]) or look_up(terms.SIDES, fields[54], "tag 54", RejectReason.SIDE)
+            if refused is not None:
+                raise refused
+            side = terms.SIDES.get(fields[54]) or look_up(terms.SIDES, fields[54], "Side in tag 54", RejectReason.SIDE)
             if self._inet and side in (Side.SHORT, Side.SHORT_EXEMPT) and fields.get(114) != "N":
                 raise UntranslatableError(RejectReason.LOCATE, "a short sale came; expected 114=N with it")
-            if 1 in fields and len(fields[1]) > (most := _MAX_INET_ACCOUNT if self._inet else _MAX_ACCOUNT):
-                raise UntranslatableError(RejectReason.OTHER, f"tag 1 is over {most} characters")
             size = terms.shares(fields[38], 38)
-            limit, instructions, kept = terms.order_terms(fields, fields, side, size, self._inet)
+            limit, instructions, kept = terms.order_terms(fields, fields, side, size, self._flavour(), market)
+            if not is_plain:
+                kept += terms.labels(fields)
         except UntranslatableError as error:
-            port.sequencer.submit(commands.RefuseOrder(port.name, fields[11], fields[55], error.refusal))
+            port.sequencer.submit(commands.RefuseOrder(port.name, fields[11], symbol, error.refusal))
             return
-        port.hub.enter(commands.EnterOrder(port.name, fields[11], fields[55], side, size, limit, instructions, kept))
+        port.hub.enter(commands.EnterOrder(port.name, fields[11], symbol, side, size, limit, instructions, kept))
 
-    def _change(self, fields: dict[int, str], repeated: bool, *, is_replace: bool) -> None:
-        port = self._port
+    def _change(
+        self, fields: dict[int, str], repeated: bool, refused: UntranslatableError | None, *, is_replace: bool
+    ) -> None:
+        port, orders = self._port, self._reporter.orders
         request, token = fields[11], fields[41]
-        order = self._reporter.orders.live.get(token)
-        command: commands.AnyCommand
+        if token in orders.waiting:  # FIX has a client name the last request that was not rejected.
+            token = orders.waiting[token].cl_ord_id
+        order = orders.live.get(token)
+        command: commands.CancelOrder | commands.ReplaceOrder
         try:
             if order is None:
+                _check_cl_ord_id(request, repeated and request in orders.waiting)
                 raise UntranslatableError(RejectReason.UNKNOWN_ORDER, f"OrigClOrdID {token!a} names no live order")
             _check_cl_ord_id(request, repeated)
-            if fields.get(54, order.side) != order.side or fields.get(55, order.symbol) != order.symbol:
-                text = f"side and symbol cannot change; expected 54={order.side} and 55={order.symbol}"
-                raise UntranslatableError(RejectReason.SIDE, text)
+            if is_replace and order.order_id in orders.pending:
+                raise UntranslatableError(RejectReason.ALREADY_ASKED, "a cancel or replace is already pending")
+            if refused is not None:
+                raise refused
+            self._check_naming(order, fields)
             if is_replace:
-                tags = terms.carry_over(memo.read(order.memo), fields, self._inet)
-                size = max(terms.shares(fields[38], 38), order.filled)
-                limit, instructions, kept = terms.order_terms(tags, fields, terms.SIDES[order.side], size, self._inet)
-                # The engine's total also counts what self-match prevention or a break took, which FIX's has dropped.
-                size += port.sequencer.engine.market.ports[port.name].orders[token].spent - order.filled if size else 0
-                command = commands.ReplaceOrder(port.name, token, request, size, limit, instructions, True, False, kept)
+                command = self._replacement(order, fields)
             else:
                 command = commands.CancelOrder(port.name, token, 0, request, may_pend=False)
         except UntranslatableError as error:
-            command = commands.RefuseChange(port.name, token, request, error.refusal, is_replace)
-        answered = port.sequencer.submit(command)
-        if not answered and order is not None and is_replace and not self._inet:  # It waits for the opening cross.
-            details = Details(self._reporter.exec_id(), port.sequencer.engine.market.now, request=request)
-            port.send("8", port.reports.execution(replace(order, status="E"), "E", details))
+            port.sequencer.submit(commands.RefuseChange(port.name, token, request, error.refusal, is_replace))
+            return
+        port.hub.change(command)
+        if is_replace and not orders.is_used(request):  # It waits for the opening cross.
+            self._reporter.pend(order, request, PENDING_REPLACE, port.sequencer.engine.market.now)
+
+    def _check_naming(self, order: FixOrder, fields: dict[int, str]) -> None:
+        symbol = fields.get(55, order.symbol)
+        if 65 in fields:
+            symbol = instrument.symbol(fields, self._port.sequencer.engine.market.symbols)
+        if fields.get(54, order.side) != order.side or (
+            symbol != order.symbol and symbol != memo.read(order.memo).get(55)  # The root will do.
+        ):
+            text = f"side and symbol cannot change; expected 54={order.side} and 55={order.symbol}"
+            raise UntranslatableError(RejectReason.SIDE, text)
+        if 37 in fields and fields[37].isdecimal() and fields[37].lstrip("0") not in ("", str(order.order_id)):
+            raise tags.refusal(37, fields[37], f"{order.order_id}, which is the order that tag 41 names")
+
+    def _replacement(self, order: FixOrder, fields: dict[int, str]) -> commands.ReplaceOrder:
+        name, market = self._port.name, self._port.sequencer.engine.market
+        live = queries.live_order(market, name, order.cl_ord_id)
+        assert live is not None
+        flavour, side, standing = self._flavour(), terms.SIDES[order.side], live.profile.given
+        old = memo.read(order.memo)
+        new = terms.carry_over(old, fields, flavour)
+        size = max(terms.shares(fields[38], 38), order.filled)
+        limit, instructions, kept = terms.order_terms(new, fields, side, size, flavour, market)
+        if standing.cross is None and instructions.cross is not None:  # It has outlived its cross.
+            instructions = replace(instructions, cross=None)
+        if instructions != standing and limit == order.limit and size <= order.quantity:
+            instructions = _as_reduction(instructions, standing, terms.sets_minimum(old) and terms.sets_minimum(new))
+        # The engine's total also counts what self-match prevention or a break took, which FIX's has dropped.
+        size += live.spent - order.filled if size else 0
+        kept += terms.labels(new)
+        return commands.ReplaceOrder(name, order.cl_ord_id, fields[11], size, limit, instructions, True, False, kept)
 
     def _status(self, fields: dict[int, str]) -> None:
-        port = self._port
-        port.sequencer.submit(commands.PassTime())
-        order, now = self._reporter.orders.find(fields[11]), port.sequencer.engine.market.now
+        port, now = self._port, self._now()
+        order = self._reporter.orders.find(fields[11])
         if order is None:
             refusal = Refusal(RejectReason.UNKNOWN_ORDER, "", f"ClOrdID {fields[11][:64]!a} names no accepted order")
-            port.send("8", port.reports.rejection(fields, refusal, "0", now, is_status=True))
+            port.send("8", port.reports.rejection(fields, refusal, "0", now, is_status=True), reverse_route(fields))
         else:
-            port.send("8", port.reports.execution(order, "I", Details("0", now, status_request=fields.get(790, ""))))
+            self._reporter.status(order, Details("0", now, status_request=fields.get(790, "")), port, fields)
 
     def _mass_cancel(self, fields: dict[int, str], repeated: bool) -> None:
         port = self._port
+        listed = port.sequencer.engine.market.symbols
+        symbol = instrument.symbol(fields, listed) if fields[530] == _BY_SYMBOL else ""
+        code, affected, why = _OTHER_REASON, 0, ""
         try:
             _check_cl_ord_id(fields[11], repeated)
+            code = _NOT_SUPPORTED
+            tags.check(fields)
+            code = _UNKNOWN_SECURITY
+            instrument.check_security_id(fields, listed)
+            if fields[530] != _ALL_ORDERS and symbol not in listed:
+                raise tags.refusal(55, symbol, "a listed symbol")
         except UntranslatableError as error:
-            port.hub.complain("mass cancel refused", port.name, error.refusal.text)
-            port.send("r", port.reports.mass_cancel(fields, self._reporter.exec_id(), 0, _OTHER_REASON))
-            return
-        symbol = fields.get(55, "") if fields[530] == _BY_SYMBOL else ""
-        refused, affected = None, 0
-        if fields[530] not in (_BY_SYMBOL, _ALL_ORDERS) or fields.get(54, "1") not in terms.SIDES:
-            refused = 0
-        elif fields[530] == _BY_SYMBOL and symbol not in port.sequencer.engine.market.symbols:
-            refused = 1
+            why = error.refusal.text
+            port.hub.complain("mass cancel refused", port.name, why)
         else:
             side = terms.SIDES.get(fields.get(54, ""))
             done = port.sequencer.submit(commands.MassCancel(port.name, symbol, side, request=fields[11]))
             affected = sum(isinstance(e, Canceled) and e.reason is CancelReason.USER for e in done)
-        port.send("r", port.reports.mass_cancel(fields, self._reporter.exec_id(), affected, refused))
+        body = port.reports.mass_cancel(fields, self._reporter.exec_id(), affected, code if why else None, why)
+        port.send("r", body, reverse_route(fields))
+
+
+def _as_reduction(asked: Instructions, standing: Instructions, is_whole: bool) -> Instructions:
+    """The standing terms, if those asked for differ only as a reduction makes them. The order then keeps its place.
+
+    A reduction need not restate a sweep, lowers an all-or-none's minimum, and may come on its last day.
+    """
+    same = replace(
+        asked,
+        sweep=asked.sweep or standing.sweep,
+        min_quantity=standing.min_quantity if is_whole else asked.min_quantity,
+        tif=standing.tif if asked.expire_time and asked.expire_time == standing.expire_time else asked.tif,
+    )
+    return standing if same == standing else asked
 
 
 def _missing_tag(fields: dict[int, str]) -> int:
@@ -134,9 +226,9 @@ def _missing_tag(fields: dict[int, str]) -> int:
         return 38
     if 55 not in fields:
         return 55
-    if 44 not in fields and fields[40] == "2":
+    if 44 not in fields and fields[40] in ("2", "7", "B"):
         return 44
-    return 126 if fields.get(59) == "6" and 126 not in fields else 0
+    return 126 if fields.get(59) == "6" and 126 not in fields and 432 not in fields else 0
 
 
 def _check_cl_ord_id(cl_ord_id: str, repeated: bool) -> None:

@@ -6,6 +6,7 @@ from typing import Final
 
 from msgspec.structs import replace
 
+from elox.engine.model.calendar import day_of
 from elox.engine.model.reasons import RejectReason
 from elox.engine.model.terms import (
     Capacity,
@@ -21,9 +22,12 @@ from elox.engine.model.terms import (
     Sweep,
     TimeInForce,
 )
-from elox.engine.model.units import NEVER
+from elox.engine.model.units import HOUR, NEVER
+from elox.engine.queries import Market
 from elox.gateways.fix import memo
+from elox.gateways.fix import tags as table
 from elox.gateways.refusals import UntranslatableError, look_up
+from elox.protocols.fix.dictionary import FIX42, FIXT
 from elox.protocols.fix.times import parse_time
 from elox.protocols.prices import parse_price
 
@@ -32,10 +36,22 @@ Fields = Mapping[int, str]
 _BUY: Final = Side.BUY
 SIDES: Final = {"1": Side.BUY, "2": Side.SELL, "5": Side.SHORT, "6": Side.SHORT_EXEMPT}
 
+INET: Final = "inet"  # As a `flavour`. A standard port's is its BeginString.
+
 # The tags that a replace may change.
-_INET_REPLACEABLE: Final = frozenset((18, 111, 211, 8020, 9391, 9392, 9396))
-_REPLACEABLE: Final = _INET_REPLACEABLE | {59, 110, 126, 388, 389, 9140, 20006}
+_INET_REPLACEABLE: Final = frozenset((18, 111, 211, 8020, 9391, 9392, 9396)) | memo.ROUTING
+_REPLACEABLE: Final = table.TERMS | memo.LABELS
 _MAX_VALUE: Final = 128
+_MAX_LABELS: Final = 4096
+_YEAR: Final = 365 * 24 * HOUR
+_ON_CLOSE: Final = ("5", "A", "B")
+_AT_THE_MARKET: Final = ("1", "5")
+_SWEEPS: Final = ("f", "y")
+# FIX 5.0's tags for what earlier ones say.
+_PEG_TYPES: Final = {"2": "M", "4": "P", "5": "R"}
+_SELF_MATCH_INSTRUCTIONS: Final = {"1": "W", "2": "O"}
+# Nasdaq's values to which FIX 5.0 gives meanings of its own.
+_TAKEN_IN_50: Final = ((18, "y"), (18, "b"), (59, "A"), (59, "C"))
 
 _DISPLAYS: Final = {
     "Y": Instructions(),
@@ -71,7 +87,9 @@ _INET_TIMES_IN_FORCE: Final = {code: tif for code, tif in _TIMES_IN_FORCE.items(
     "1": TimeInForce.SDAY
 }
 _CROSSES: Final = {"O": Cross.OPENING, "2": Cross.OPENING, "C": Cross.CLOSING, "7": Cross.CLOSING}
-_CAPACITIES: Final = {"A": Capacity.AGENCY, "P": Capacity.PRINCIPAL, "R": Capacity.RISKLESS}
+_CAPACITIES: Final = (
+    dict.fromkeys("AIW", Capacity.AGENCY) | dict.fromkeys("PG", Capacity.PRINCIPAL) | {"R": Capacity.RISKLESS}
+)
 _CUSTOMERS: Final = {"R": Customer.RETAIL, "N": Customer.NOT_RETAIL, "E": Customer.ELO}
 _ROUTES: Final = {"INET": None, "SCAN": Route.SCAN, "SKIP": Route.SCAN, "STGY": Route.STGY, "SKNY": Route.STGY}
 _SELF_MATCH: Final = {
@@ -80,8 +98,7 @@ _SELF_MATCH: Final = {
     "O": SelfMatch.CANCEL_OLDEST,
     "W": SelfMatch.CANCEL_NEWEST,
 }
-# Not held, held, and "no peg" change nothing here.
-_EXEC_INSTS: Final = frozenset(["R", "P", "M", "Q", "N", "f", "y", "B", "b", "6", "G", "1", "5"])
+_INET_EXEC_INSTS: Final = frozenset(["R", "P", "M", "Q", "N", "f", "y", "B", "b", "6", "G", "1", "5"])
 
 
 def shares(text: str, tag: int, reason: RejectReason = RejectReason.QUANTITY) -> int:
@@ -104,30 +121,88 @@ def price(text: str, tag: int) -> int:
     return value
 
 
-def carry_over(old: Fields, new: Fields, inet: bool) -> dict[int, str]:
-    """The instruction tags of a replace. What it leaves out stays as it was; most tags cannot change at all."""
-    tags = {tag: new[tag] for tag in (_INET_REPLACEABLE if inet else _REPLACEABLE) if tag in new}
-    if new[40] != old[40] or _pegs(tags.get(18, old.get(18, ""))) != _pegs(old.get(18, "")):
+def restate_50(fields: dict[int, str]) -> None:
+    """Say in the earlier versions' tags what FIX 5.0's own say. They have passed the table."""
+    if 1094 in fields:
+        fields[18] = f"{fields.get(18, '')} {_PEG_TYPES[fields[1094]]}".strip()
+    for tag, older, value in (
+        (1138, 111, fields.get(1138)),
+        (2964, 7928, _SELF_MATCH_INSTRUCTIONS.get(fields.get(2964, ""))),
+    ):
+        if value is not None and fields.setdefault(older, value) != value:
+            raise table.refusal(tag, fields[tag], f"what tag {older} says")
+
+
+def carry_over(old: Fields, new: Fields, flavour: str) -> dict[int, str]:
+    """The tags of an order once it is replaced. What the replace leaves out stays, unless its moment has passed."""
+    changes = {tag: new[tag] for tag in new if tag in (_INET_REPLACEABLE if flavour == INET else _REPLACEABLE)}
+    tags = without_sweep(old)
+    if 126 in changes or 432 in changes or changes.get(59, "6") != "6":
+        tags = {tag: value for tag, value in tags.items() if tag not in (126, 432)}
+    if not memo.ROUTING.isdisjoint(changes):
+        tags = {tag: value for tag, value in tags.items() if tag not in memo.ROUTING}
+    tags |= changes
+    if new[40] != old[40] or _pegs(tags.get(18, "")) != _pegs(old.get(18, "")):
         raise UntranslatableError(RejectReason.ORDER_TYPE, "a replace cannot change the order type or kind of peg")
-    if 59 in tags and _cross(old) is not _cross({**old, **tags}):
-        raise UntranslatableError(RejectReason.CROSS, "a replace cannot move an order into or out of a cross")
-    return {**old, **tags}
+    if _cross(old) is not _cross(tags) or (old.get(9355) == "E") != (tags.get(9355) == "E"):
+        raise UntranslatableError(RejectReason.CROSS, "a replace cannot move an order into or out of a cross or M-ELO")
+    return tags
+
+
+def without_sweep(tags: Fields) -> dict[int, str]:
+    """A sweep says that the other markets' quotes were cleared for one order at one price (Rule 4703(j))."""
+    rest = dict(tags)
+    if words := [word for word in rest.pop(18, "").split() if word not in _SWEEPS]:
+        rest[18] = " ".join(words)
+    return rest
 
 
 def order_terms(
-    tags: dict[int, str], message: dict[int, str], side: Side, size: int, inet: bool
+    tags: dict[int, str], message: dict[int, str], side: Side, size: int, flavour: str, market: Market
 ) -> tuple[int | None, Instructions, bytes]:
-    """The limit, instructions and memo. `tags` are the instruction tags; the price comes from `message`."""
-    kept = memo.of(tags)
-    terms = _instructions(kept, side is _BUY, inet)
-    limit = price(message[44], 44) if 44 in message and tags[40] != "1" else None
-    if tags.get(59) == "4" or (18 in tags and "G" in tags[18].split(" ")):  # Fill or kill; all or none.
+    """The limit, and the instructions with their memo. `tags` say the instructions; the price comes from `message`."""
+    kept = memo.of(tags, table.TERMS)
+    terms = _instructions(kept, side is _BUY, flavour, market.rules.fix_good_till_cancelled)
+    limit = None
+    if 44 in message and tags[40] not in _AT_THE_MARKET:
+        limit = price(message[44], 44)
+    elif 44 in message and flavour != INET and not table.is_zero(message[44]):
+        raise table.refusal(44, message[44], "no price on a market order, or 0")
+    if sets_minimum(tags):
         terms = replace(terms, min_quantity=size, minimum_by=terms.minimum_by or MinimumBy.SEVERAL)
     if 9392 in tags or 9391 in tags:
         # INET's discretion: 9392 and 9391 give the shown price, and 44 and 18 the far end of the range.
         terms = replace(terms, discretion_price=limit or 0)
         limit = price(tags[9392], 9392) if 9392 in tags else limit
+    if 432 in tags:
+        terms = _until_date(terms, tags[432], market)
     return limit, terms, kept
+
+
+def sets_minimum(tags: Fields) -> bool:
+    """Fill or kill, and all or none, make the order's size its minimum."""
+    return tags.get(59) == "4" or (18 in tags and "G" in tags[18].split(" "))
+
+
+def labels(tags: Fields) -> bytes:
+    """The rest of an order's memo: what its reports send back."""
+    kept = memo.of(tags, memo.LABELS | {55, 65} if 65 in tags else memo.LABELS)
+    if len(kept) > _MAX_LABELS:
+        text = f"the identifiers and routing tags take {len(kept)} bytes; expected {_MAX_LABELS} at most"
+        raise UntranslatableError(RejectReason.OTHER, text)
+    return kept
+
+
+def _until_date(terms: Instructions, date: str, market: Market) -> Instructions:
+    """An order with an ExpireTime too ends at the earlier of the two."""
+    noon = parse_time(f"{date}-17:00:00") or 0  # In UTC; the same date in New York.
+    overnight = market.rules.fix_good_till_cancelled
+    if not market.day.starts <= noon < (market.now + _YEAR - 12 * HOUR if overnight else market.day.ends):
+        within = " or a date within a year" if overnight else ", since no order lasts overnight"
+        raise table.refusal(432, date, f"today by market time{within}")
+    day = day_of(noon, scheduled=market.rules.hours != "always")
+    ends = min(day.system_closes or day.ends, terms.expire_time or NEVER)
+    return replace(terms, tif=TimeInForce.SHEX if ends <= market.day.ends else TimeInForce.SGTC, expire_time=ends)
 
 
 def _pegs(exec_inst: str) -> set[str]:
@@ -135,24 +210,28 @@ def _pegs(exec_inst: str) -> set[str]:
 
 
 @lru_cache(maxsize=1024)
-def _instructions(kept: bytes, is_buy: bool, inet: bool) -> Instructions:
-    tags = memo.read(kept)
+def _instructions(kept: bytes, is_buy: bool, flavour: str, takes_gtc: bool) -> Instructions:
+    tags, inet = memo.read(kept), flavour == INET
     for tag, value in tags.items():  # They are kept with the order.
         if len(value) > _MAX_VALUE:
             raise UntranslatableError(RejectReason.OTHER, f"tag {tag} is over {_MAX_VALUE} characters")
     words = set(tags.get(18, "N").split(" "))
-    if not words <= _EXEC_INSTS:
-        reason = RejectReason.PEG if "I" in words else RejectReason.UNSUPPORTED
-        raise UntranslatableError(reason, f"tag 18 is {tags[18]!a}; expected some of {' '.join(sorted(_EXEC_INSTS))}")
-    tif = tags.get(59, "0")
+    if inet:
+        _check_inet(tags, words)
+    else:
+        _check_standard(tags, words, flavour)
+    code = tags.get(59, "0")
+    tif = look_up(_INET_TIMES_IN_FORCE if inet else _TIMES_IN_FORCE, code, "tag 59", RejectReason.TIME_IN_FORCE)
+    if tif in (TimeInForce.MGTC, TimeInForce.SGTC) and not takes_gtc:
+        raise table.refusal(59, code, "an order that ends today (rules.fix_good_till_cancelled is off)")
     display_size = shares(tags.get(111, "0"), 111, RejectReason.RESERVE)
     minimum = shares(tags.get(110, "0"), 110, RejectReason.MINIMUM_QUANTITY)
     has_minimum = minimum > 0 or "G" in words
     kind = _kind(tags, words, hidden=(111 in tags and not display_size) or has_minimum)
     terms = replace(
         kind,
-        tif=look_up(_INET_TIMES_IN_FORCE if inet else _TIMES_IN_FORCE, tif, "tag 59", RejectReason.TIME_IN_FORCE),
-        expire_time=min(max(parse_time(tags.get(126, "")) or 0, 0), NEVER) if tif == "6" else 0,
+        tif=TimeInForce.IOC if tags[40] in _ON_CLOSE and code == "0" else tif,
+        expire_time=min(max(parse_time(tags.get(126, "")) or 0, 0), NEVER) if code == "6" else 0,
         cross=_cross(tags),
         capacity=_CAPACITIES.get(tags.get(528, tags.get(47, "A")), Capacity.OTHER),
         customer=_CUSTOMERS.get(tags.get(20006, "")),
@@ -172,16 +251,56 @@ def _instructions(kept: bytes, is_buy: bool, inet: bool) -> Instructions:
     return _with_offsets(terms, tags, 1 if is_buy else -1, inet)
 
 
+def _check_inet(tags: Fields, words: set[str]) -> None:
+    look_up(dict.fromkeys("12P"), tags[40], "tag 40", RejectReason.ORDER_TYPE)
+    if not words <= _INET_EXEC_INSTS:
+        expected = f"tag 18 is {tags[18]!a}; expected some of {' '.join(sorted(_INET_EXEC_INSTS))}"
+        raise UntranslatableError(RejectReason.PEG if "I" in words else RejectReason.UNSUPPORTED, expected)
+
+
+def _check_standard(tags: Fields, words: set[str], version: str) -> None:
+    """The table, and then the tags that mean nothing, or something else, beside the others."""
+    table.check(tags)
+    for tag, value in _TAKEN_IN_50 if version == FIXT else ():
+        if value in tags.get(tag, "").split(" "):
+            raise table.refusal(tag, tags[tag], f"no {value}, which in FIX 5.0 asks for what Nasdaq does not have")
+    shown_apart = 9391 in tags or 9392 in tags
+    for tag, is_stray, expected in (
+        (126, tags.get(59) != "6", "it only with 59=6"),
+        (432, tags.get(59) != "6", "it only with 59=6"),
+        (9396, 9391 not in tags and not table.is_zero(tags.get(9396, "")), "it only with tag 9391"),
+        (388, shown_apart, "no second kind of discretion beside 9391 or 9392"),
+        (389, shown_apart, "no second kind of discretion beside 9391 or 9392"),
+        (
+            111,
+            "6" in words and "M" not in words and 9140 not in tags and table.is_zero(tags.get(111, "")),
+            "no hiding with 18=6",
+        ),
+        (
+            18,
+            "Q" in words and version != FIX42 and tags[40] != "P" and 9140 not in tags,
+            "40=P or 9140 with a Market Maker Peg; to cancel on system failure, give the port cancel_on_disconnect",
+        ),
+    ):
+        if is_stray and tag in tags:
+            raise table.refusal(tag, tags[tag], expected)
+
+
 def _cross(tags: Fields) -> Cross | None:
-    by_flag, by_time = _CROSSES.get(tags.get(9355, "")), _CROSSES.get(tags.get(59, "").strip("C"))
-    if by_flag and by_time and by_flag is not by_time:
-        raise UntranslatableError(RejectReason.CROSS, f"9355={tags[9355]} and 59={tags[59]} name different crosses")
-    return by_flag or by_time
+    named = {
+        9355: _CROSSES.get(tags.get(9355, "")),
+        59: _CROSSES.get(tags.get(59, "").strip("C")),
+        40: Cross.CLOSING if tags[40] in _ON_CLOSE else None,
+    }
+    crosses = {cross for cross in named.values() if cross is not None}
+    if len(crosses) > 1:
+        given = " and ".join([f"{tag}={tags[tag]}" for tag, cross in named.items() if cross is not None])
+        raise UntranslatableError(RejectReason.CROSS, f"{given} name different crosses")
+    return crosses.pop() if crosses else None
 
 
 def _kind(tags: Fields, words: set[str], *, hidden: bool) -> Instructions:
     """The order type and peg."""
-    look_up(dict.fromkeys("12P"), tags[40], "tag 40", RejectReason.ORDER_TYPE)
     pegs = _pegs(" ".join(words))
     shown_apart = 9391 in tags or 9392 in tags  # The peg in 18 is then that of the discretion.
     display = tags.get(9140, "N" if "6" not in words and (hidden or ("M" in pegs and not shown_apart)) else "Y")
@@ -217,7 +336,7 @@ def _with_offsets(terms: Instructions, tags: Fields, sign: int, inet: bool) -> I
         )
     if inet or not (388 in tags or 389 in tags):
         return terms
-    peg = look_up(_DISCRETION_PEGS, tags.get(388, "0"), "tag 388", RejectReason.DISCRETION)
+    peg = _DISCRETION_PEGS[tags.get(388, "0")]
     offset = price(tags.get(389, "0"), 389)
     # From the order's own price a range can only reach toward the other side, so the sign says nothing.
     return replace(terms, discretion_peg=peg, discretion_offset=sign * offset if peg else abs(offset))

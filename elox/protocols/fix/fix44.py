@@ -40,10 +40,10 @@ BODIES: Final = {
     "4 SequenceReset": "36! 123",
     "5 Logout": "58 354 355",
     "8 ExecutionReport": """
-        1 6! 11 14! 15 17! 18 19 22 31 32 37! 38 39! 40 41 44 48 54! 55 58 59 60 65 103 126 150! 151! 378 432 526
-        528 584 790 851 911 912 $Parties
+        1 6! 11 14! 15 17! 18 19 22 31 32 37! 38 39! 40 41 44 48 54! 55 58 59 60 65 77 103 126 150! 151! 167 207 376
+        378 432 454(455 456) 460 461 526 528 529 581 582 583 584 660 790 851 911 912 $Parties
     """,
-    "9 OrderCancelReject": "1 11! 37! 39! 41! 58 60 102 434!",
+    "9 OrderCancelReject": "1 11! 37! 39! 41! 58 60 102 434! 526 581 583 660",
     "A Logon": "95 96 98! 108! 141 383 384(372 385) 464 553 554 789",
     "D NewOrderSingle": """
         1 11! 12 13 15 18 21 23 38 40! 44 54! 58 59 60! 63 64 70 75 77 78(79 661 736 467 539(524 525 538 804(545
@@ -80,7 +80,7 @@ BODIES: Final = {
     "h TradingSessionStatus": "58 325 335 336! 340! 341 342 344 345 567 625",
     "j BusinessMessageReject": "45 58 354 355 372! 379 380!",
     "q OrderMassCancelRequest": "11! 54 58 60! 336 354 355 526 530! 625 $Instrument $Underlying",
-    "r OrderMassCancelReport": "11 37! 54 55 58 530! 531! 532 533",
+    "r OrderMassCancelReport": "11 37! 54 55 58 65 526 530! 531! 532 533",
     "x SecurityListRequest": """
         15 58 263 320! 336 354 355 559! 625 711($Underlying) $Attributes $Financing $Instrument $Legs
     """,

@@ -20,7 +20,7 @@ def as_duplicate(stored: bytes, sending_time: str) -> bytes:
 
 
 # Every header tag that we send after 35.
-_HEADER = frozenset((34, 49, 52, 56, 97, 115, 116, 128, 129, 144, 145))
+_HEADER = frozenset((34, 49, 50, 52, 56, 57, 97, 115, 116, 128, 129, 142, 143, 144, 145))
 
 
 class Resend:

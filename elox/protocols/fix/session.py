@@ -3,7 +3,7 @@
 A session outlives its connections. Where the standard is loose, it does as QuickFIX does.
 """
 
-from collections.abc import Callable, Container
+from collections.abc import Callable, Container, Mapping
 from typing import Final, Protocol
 
 from elox.protocols.fix.dictionary import FIX42, FIX50SP2, FIXT, SESSION_TYPES, Dictionary
@@ -15,7 +15,8 @@ from elox.protocols.fix.validation import TEXTS, Fault, Reason, validate
 MAX_LATENCY_SECONDS: Final = 120
 LOGOUT_WAIT_SECONDS: Final = 2.0
 RESET_TEXT: Final = "The exchange was reset"  # In the Logout after which both numbers start again.
-_MIRRORED: Final = {115: 128, 116: 129, 128: 115, 129: 116, 144: 145, 145: 144}
+# Each routing tag, and the tag of an answer that holds its value.
+MIRRORED: Final = {50: 57, 57: 50, 115: 128, 116: 129, 128: 115, 129: 116, 142: 143, 143: 142, 144: 145, 145: 144}
 
 
 class Store(Protocol):
@@ -128,7 +129,7 @@ class Session:
         self._publisher.on_disconnect()
 
     def send(self, msg_type: str, body: str, header: str = "") -> None:
-        """Number and keep a message, and write it if the client is here. `header` holds header tags above 56."""
+        """Number and keep a message, and write it if the client is here. `header` holds further header tags."""
         now = self._clock()
         number = self.store.next_out
         message = frame(
@@ -167,7 +168,7 @@ class Session:
     def reject_business(self, message: FixMessage, reason: int, text: str, reference: str = "") -> None:
         self._complain(f"message {message.fields[34]} of type {message.msg_type} refused: {text}")
         body = [(45, int(message.fields[34])), (58, text), (372, message.msg_type), (379, reference), (380, reason)]
-        self.send("j", join(body), _reverse_route(message))
+        self.send("j", join(body), reverse_route(message.fields))
 
     def logout(self, reason: str, *, text: str = "", wait: bool = False) -> None:
         """Send Logout. Close at once, or with `wait` on the reply."""
@@ -396,7 +397,7 @@ class Session:
         self._complain(f"message {number} of type {message.msg_type!a} rejected: {TEXTS[fault.reason]}{where}")
         known = self.dictionary.begin_string != FIX42 or fault.reason <= Reason.INVALID_MSG_TYPE
         body = [(45, number), (58, TEXTS[fault.reason]), (371, tag), (372, message.msg_type)]
-        self.send("3", join([*body, (373, fault.reason.value if known else "")]), _reverse_route(message))
+        self.send("3", join([*body, (373, fault.reason.value if known else "")]), reverse_route(message.fields))
 
     def _expel(self, message: FixMessage, reason: Reason, why: str) -> None:
         self._spend(message)
@@ -435,5 +436,5 @@ def _stamp(now: float) -> str:
     return format_time(int(now * 1000))
 
 
-def _reverse_route(message: FixMessage) -> str:
-    return join((ours, message.fields.get(theirs, "")) for ours, theirs in _MIRRORED.items())
+def reverse_route(fields: Mapping[int, str]) -> str:
+    return join((ours, fields.get(theirs, "")) for ours, theirs in MIRRORED.items())

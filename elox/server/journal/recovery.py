@@ -2,8 +2,9 @@
 
 import structlog
 
+from elox.engine.model.commands import Change
 from elox.engine.model.settings import VenueSpec
-from elox.engine.queries import Market
+from elox.engine.queries import Market, waiting_changes
 from elox.engine.snapshot import capture
 from elox.engine.snapshot.rebuild import retell
 from elox.server.errors import ServerError
@@ -30,6 +31,11 @@ def recover(core: snapshot.Lasting, store: DurableStore, checkpoints: Checkpoint
         told = (event for batch in store.reread() for _, _, events in batch.entries for event in events)
         sequencer.engine.market = capture.load(retell(before, told, capture.save(sequencer.engine.market)))
         checkpoints.take_now()
+    waiting: dict[str, list[Change]] = {}
+    for change in waiting_changes(sequencer.engine.market):
+        waiting.setdefault(change.port, []).append(change)
+    for name, reporter in core.fix.reporters.items():
+        reporter.reopen(waiting.get(name, []))
     store.snapshot = None
 
 

@@ -41,8 +41,8 @@ def _reports(port: FixPort, reporter: Reporter, fields: dict[int, str]) -> Answe
         port.send("8", f"{body}{names}912=Y\x01")
         yield _REPORT_ENTRIES
     for order in orders:
-        body = port.reports.execution(order, "I", Details("0", port.sequencer.engine.market.now))
-        port.send("8", f"{body}{names}912={'Y' if order is orders[-1] else 'N'}\x01")
+        last = f"912={'Y' if order is orders[-1] else 'N'}\x01"
+        reporter.status(order, Details("0", port.sequencer.engine.market.now), port, fields, names + last)
         yield _REPORT_ENTRIES
 
 
