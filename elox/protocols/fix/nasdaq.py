@@ -23,7 +23,14 @@ FIELDS: Final = """
 """
 
 _ORDER: Final = "47 76 109 7928 8020 9140 9355 9391 9392 9396 20006 20007"
-BODIES: Final = {"A": "553 554", "D": _ORDER, "G": _ORDER, "F": "76 109", "8": "76 109 9140 9355 9882 20006"}
+BODIES: Final = {
+    "A": "553 554",
+    "D": _ORDER,
+    "G": _ORDER,
+    "F": "76 109",
+    "9": "109",
+    "8": "76 109 9140 9355 9882 20006",
+}
 
 INET_LACKS: Final = frozenset([*"HqrVWXYcdefghxy", "AF"])
 
