@@ -4,6 +4,7 @@ import json
 import os
 from collections.abc import Iterator
 from difflib import get_close_matches
+from pathlib import Path
 from typing import Annotated, Any
 from urllib.parse import quote, urlencode
 
@@ -55,7 +56,12 @@ def ctl(
         if describe:
             typer.echo(command.usage())
             return
-        answer = control.call(*command.request(words[1:]))
+        method, path, body = command.request(words[1:])
+        if isinstance(body, Path):
+            with body.open("rb") as file:
+                answer = control.upload(path, [file])
+        else:
+            answer = control.call(method, path, body)
         typer.echo(answer if isinstance(answer, str) else json.dumps(answer, indent=2))
     if refused := _refused(answer):
         typer.echo(f"elox: {printable(refused)}", err=True)
@@ -80,7 +86,8 @@ class _Command:
         self._method = method.upper()
         self._path = path
         self._schemas = schemas
-        self._has_body = "requestBody" in operation
+        self._has_body = "application/json" in operation.get("requestBody", {}).get("content", ())
+        self.uploads = "requestBody" in operation and not self._has_body
         body = self._forms(operation["requestBody"]["content"]["application/json"]["schema"]) if self._has_body else []
         self._body: dict[str, Schema] = body[0].get("properties", {}) if body else {}
         parameters = sorted(operation["parameters"], key=lambda each: each["in"] != "path")
@@ -90,6 +97,9 @@ class _Command:
                 self._values |= {f"{name}.{key}": inner for key, inner in form.get("properties", {}).items()}
         self._required = [each["name"] for each in parameters if each["required"]]
         self._required += sorted(body[0].get("required", []) if body else [], key=_spoken_order)
+        if self.uploads:
+            self._values["file"] = {"type": "path"}
+            self._required.append("file")
 
     def usage(self) -> str:
         lines = [" ".join(["elox ctl", self.name, *map(str.upper, self._required)]), self.summary, *self._more]
@@ -109,6 +119,9 @@ class _Command:
         if missing := [name for name in self._required if name not in given]:
             raise ValueError(f"{missing[0]} is missing\n{self.usage()}")
         path, query = self._path, {}
+        file = Path(given.pop("file")) if self.uploads else None
+        if file is not None:
+            given.setdefault("name", file.name)
         body: dict[str, Any] = {}
         for name, text in given.items():
             if f"{{{name}}}" in self._path:
@@ -122,7 +135,7 @@ class _Command:
                 body.setdefault(outer, {})[key] = self._typed(text, self._values.get(name, {"type": "string"}))
             else:
                 query[name] = text
-        return self._method, path + (f"?{urlencode(query)}" if query else ""), body if self._has_body else None
+        return self._method, path + (f"?{urlencode(query)}" if query else ""), body if self._has_body else file
 
     def _named(self, words: list[str]) -> Iterator[tuple[str, str]]:
         """Values with no name fill the required ones, in order."""

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from elox.control.context import all_calls
-from tests.support import needs
+from tests.support import needs, recorded
 
 VALUES = {"name": "fix", "symbol": "AAPL", "mpid": "CTRL", "member": "CTRL", "token": "A", "match": 1, "order_ref": 1}
 BODIES = {
@@ -72,8 +72,15 @@ async def test_every_call_answers_as_described(venue, described):
     refused = []
     for method, path, each in operations(described):
         await busy_market(venue)
+        if path.startswith("/v1/replays"):
+            validator(described, described["paths"]["/v1/replays"]["post"]["responses"]["200"]).validate(
+                await recorded.upload(venue, recorded.add("12:00", 1, b"B", 100, 9_0000))
+            )
+            if each["operationId"] == "start_replay":
+                continue
         values = VALUES | ({"symbol": "NOEL"} if each["operationId"] == "resume" else {})
         values |= {"port": "control:CTRL"} if each["operationId"] in ("exchange_cancel", "release") else {}
+        values |= {"id": 1} if path.startswith("/v1/replays") else {}
         url = re.sub(r"\{(\w+)\}", lambda name, values=values: str(values.get(name[1], "x")), path)
         query = {p["name"]: values[p["name"]] for p in each["parameters"] if p["required"] and p["in"] == "query"}
         body = BODIES.get(each["operationId"], {}) if "requestBody" in each else None
