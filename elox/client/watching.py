@@ -93,9 +93,7 @@ class Watching:
         shown = said[-_LINES_SHOWN:]
         width = max((len(line["client"]) for line in shown), default=0)
         lines = [f"({len(said) - len(shown)} earlier lines are left out)"] * (len(said) > len(shown))
-        for line in shown:
-            clock = datetime.fromisoformat(line["time"]).time().isoformat("milliseconds")
-            lines.append(f"{clock} {line['client']:<{width}} {_ARROWS[line['way']]} {line['text']}")
+        lines += [transcript_line(line, width) for line in shown]
         if all(line["way"] == "note" for line in said):
             lines.append("No client has sent anything.")
         if refusals:
@@ -153,3 +151,8 @@ def _blocked_loop() -> str:
     except RuntimeError:
         return ""
     return "\nThis wait blocked the event loop. If the client runs in it, await the wait's _async form."
+
+
+def transcript_line(line: dict[str, str], width: int) -> str:
+    clock = datetime.fromisoformat(line["time"]).time().isoformat("milliseconds")
+    return f"{clock} {line['client']:<{width}} {_ARROWS[line['way']]} {line['text']}"

@@ -4,8 +4,10 @@ import asyncio
 from collections import deque
 from functools import partial
 from itertools import islice
+from secrets import token_hex
 from typing import Final, Generic, Literal, NamedTuple, TypeVar
 
+from elox.control.blotter import Blotter
 from elox.control.context import ApiError, Context
 from elox.control.conversation import FixReader, Said, SoupReader, Wording
 from elox.control.reports import KINDS, PROTOCOL, Report, Reports, sentence
@@ -96,7 +98,10 @@ class Watch:
         self.reports: Log[Report] = Log(_MOST_REPORTS, self.waiting)
         self.notices: Log[Report] = Log(_MOST_NOTICES, self.waiting)  # Logins, logouts, disconnects, held requests.
         self.lines: Log[Spoken] = Log(_MOST_LINES, self.waiting)
+        self.blotter = Blotter()
+        self.era = token_hex(4)  # Changes whenever the logs begin again from 0.
         self._watchers: dict[str, Watcher] = {}
+        self._leases: dict[str, asyncio.TimerHandle] = {}
         self._guest = Watcher({}, [])  # For a wait under a name that is not watching.
         self._context = context
         self._reader = Reports()
@@ -112,26 +117,38 @@ class Watch:
     def watcher(self, name: str) -> Watcher:
         return self._watchers.get(name, self._guest)
 
-    def join(self, name: str, *, fresh: bool) -> None:
+    def join(self, name: str, *, fresh: bool, seconds: float = 0) -> None:
         hub = self._context.hub
         if hub.tap is None:
             self._stopped_symbols = {each.name for each in self._context.market.symbols.values() if not each.trading}
             self._guest = Watcher({}, self._standing_logins())
             self._reader.learn(self._context.market)
+            self.blotter.learn(self._context.market)
             hub.tap = self._tap
+        self._end_lease(name)
+        if seconds:
+            self._leases[name] = asyncio.get_running_loop().call_later(seconds, self._lapse, name)
         if fresh or name not in self._watchers:
             starts: dict[object, int] = {log: log.count for log in (self.reports, self.notices, self.lines)}
             self._watchers[name] = Watcher(starts, [] if fresh else self._standing_logins())
         if len(self._watchers) > _MOST_WATCHERS:
-            del self._watchers[next(iter(self._watchers))]
+            self._lapse(next(iter(self._watchers)))
 
     def leave(self, name: str) -> None:
+        for each in [name] if name else ["", *self._watchers]:
+            self._lapse(each)
+
+    def _lapse(self, name: str) -> None:
+        self._end_lease(name)
         self._watchers.pop(name, None)
-        if not (name and self._watchers):
+        if not self._watchers:
             self._context.hub.tap = None
-            self._watchers.clear()
             self._talkers.clear()
             self._forget()
+
+    def _end_lease(self, name: str) -> None:
+        if name in self._leases:
+            self._leases.pop(name).cancel()
 
     def _standing_logins(self) -> list[Report]:
         live = [each for each in self._context.hub.connections if each.port and each.closed_at is None]
@@ -165,6 +182,8 @@ class Watch:
     def _forget(self) -> None:
         for log in (self.reports, self.notices, self.lines):
             log.clear()
+        self.blotter.clear()
+        self.era = token_hex(4)
         self._watchers = {name: Watcher({}, []) for name in self._watchers}
         self._guest = Watcher({}, [])
         self._stopped_symbols.clear()
@@ -186,6 +205,7 @@ class Watch:
             return
         report = self._reader.read(event)
         self.reports.add(report)
+        self.blotter.hear(event)
         if event.port.startswith(f"{PROTOCOL}:") or report.text:
             self.lines.add(Spoken(event.time, event.port, "note", lambda: Said(sentence(report))))
 
@@ -214,10 +234,10 @@ class Watch:
             self.notices.add(report)
 
 
-def start_watch(context: Context, name: str, *, fresh: bool = False) -> None:
+def start_watch(context: Context, name: str, *, fresh: bool = False, seconds: float = 0) -> None:
     if "watch" not in context.kept:
         context.kept["watch"] = Watch(context)
-    context.kept["watch"].join(name, fresh=fresh)
+    context.kept["watch"].join(name, fresh=fresh, seconds=seconds)
 
 
 def watch_of(context: Context) -> Watch:

@@ -6,7 +6,7 @@ import time
 import pytest
 
 from elox.client import Control, FixClient
-from tests.support.browser import chromium
+from tests.support.browser import chromium, resize
 from tests.support.process import QUIET, serving
 
 TOKEN = "sésame"
@@ -159,11 +159,47 @@ def test_the_controls_move_the_market(page):
     page.shows("#bids", "No bids.")
 
 
+def test_a_clients_messages_and_orders_are_shown_live(page):
+    def look():
+        page.order("sell", 40, "11.00")
+        page.mentions("#blotter", "fix:ME A1 buy AAPL 11.00 60 40 11.00 partly filled")
+        page.mentions("#blotter", "fix:OTHER")
+        page.driver.find_element("xpath", "//option[.='fix:ME']").click()
+        page.shows("#blotter tbody tr", "A1 buy AAPL 11.00 60 40 11.00 partly filled")
+        page.shows("#messages b", "→ Logon", "← Logon", "→ NewOrderSingle", "← ExecutionReport", "← ExecutionReport")
+        page.click("#blotter tbody tr")
+        page.shows("#story .token", "A1")
+
+    async def connected():
+        page.mentions("#messages", "Messages show here")
+        address = "127.0.0.1", page.server.ports["fix"]
+        async with FixClient(*address, "ME") as client, FixClient(*address, "OTHER") as other:
+            await client.expect({11: client.enter("buy", 100, "AAPL", "11.00", cl_ord_id="A1")})
+            await other.expect({11: other.enter("buy", 100, "AAPL", "10.00")})
+            await asyncio.to_thread(look)
+
+    asyncio.run(connected())
+
+
+def test_a_narrow_window_needs_no_sideways_scrolling(page):
+    try:
+        for width in (360, 800):
+            resize(page.driver, width, 700)
+            page.order("buy", width, "11.00")
+            page.mentions("#bids", str(width))
+            assert page.each("html", "e.scrollWidth <= e.clientWidth") == [True]
+            assert min(page.each("section", "Math.min(e.clientWidth - 240, e.clientHeight - 120)")) > 0
+    finally:
+        resize(page.driver, 1280, 800)
+
+
 def test_a_clients_text_stays_text(page):
     user, name = "<b id=made>x</b>", "<img src=x id=made onerror=alert(1)>"
 
     def look():
         page.mentions("#connections tbody", name)
+        page.mentions("#messages", name)
+        page.mentions("#blotter", name)
         page.type("#find input", f"{name}\n")
         page.shows("#story .token", name)
         page.mentions("#story .rejected", "<I ID=MADE>")
@@ -175,6 +211,7 @@ def test_a_clients_text_stays_text(page):
         page.shows("#faults tr")
 
     async def connected():
+        page.mentions("#messages", "Messages show here")
         async with FixClient("127.0.0.1", page.server.ports["fix"], user, "") as client:
             await client.expect({11: client.enter("buy", 100, "<I ID=MADE>", "11.00", cl_ord_id=name), 39: 8})
             await asyncio.to_thread(look)

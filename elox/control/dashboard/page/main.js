@@ -2,6 +2,7 @@
 
 import { call, token } from "./api.js";
 import { drawBook, drawHolds, drawQuote, headline } from "./book.js";
+import { followClients } from "./client.js";
 import { attest, clearFault, drawControls, setUpControls } from "./controls.js";
 import { byId, draw, h } from "./dom.js";
 import { timeOfDay, whole } from "./format.js";
@@ -32,7 +33,10 @@ async function poll() {
     if (!document.hidden && !byId("sign-in").open) {
       try {
         const asked = !paused && (await call("GET", `dashboard-view?${new URLSearchParams({ symbol: wantedSymbol() })}`));
-        if (asked && !paused) take(asked);
+        if (asked && !paused) {
+          take(asked);
+          await followClients(view, 1000 * perMillisecond(2));
+        }
         setLink(paused ? "paused" : "live");
       } catch (error) {
         if (error.status === 401) askForToken();
