@@ -98,9 +98,12 @@ class Exchange:
             raise ValueError(f"there is no listener {listener!r}; expected one of {', '.join(self.ports)}")
         return self.host, self.ports[listener]
 
-    def reset(self) -> None:
-        """Go back to the configured start, with no clients and no faults."""
-        self.control.post("/v1/reset")
+    def reset(self, *, forget: bool = False) -> None:
+        """Go back to the configured start, with no clients and no faults.
+
+        With `forget`, the old session's End of Session is not repeated, so a subscriber that joins next never sees it.
+        """
+        self.control.post("/v1/reset?forget=true" if forget else "/v1/reset")
         self.watch.begin()
 
     def clear(self) -> None:

@@ -196,7 +196,8 @@ class FeedClient(FeedReader):
 
     def _on_packet(self, packet: mold.Packet) -> None:
         if packet.session != self._gaps.session:
-            if packet.session in self._past_sessions:
+            # An ended session's last packet is repeated beside the next one's, even to those who never followed it.
+            if packet.session in self._past_sessions or (packet.end_of_session and self._gaps.session):
                 return
             if self._retry is not None and self.rerequest and self._retries <= _FEW_RETRIES:
                 self._waiting.append(packet)

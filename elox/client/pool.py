@@ -35,7 +35,7 @@ def _was_reset(exchange: Exchange) -> bool:
     """One that has died, or that a test has closed, must not fail every later test."""
     if hasattr(exchange, "control"):
         with suppress(ControlError):
-            exchange.reset()
+            exchange.reset(forget=True)
             return True
     exchange.close()
     return False

@@ -71,7 +71,7 @@ def _running(request: pytest.FixtureRequest, pool: Pool | None) -> Iterator[Exch
     try:
         if url:
             exchange = Exchange.attach(url)
-            exchange.reset()
+            exchange.reset(forget=True)
         else:
             exchange = Exchange(**options).start() if pool is None else pool.clean(**options)
     except ControlError as error:

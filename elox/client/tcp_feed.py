@@ -1,23 +1,42 @@
 """An ITCH subscriber on SoupBinTCP, for where datagrams do not reach."""
 
-from typing import Self
+import asyncio
+from typing import Final, Self
 
+from elox.client.errors import ConnectionEndedError
 from elox.client.feed import Address, FeedReader, Numbered
 from elox.client.soup import SoupClient
 from elox.protocols import soup
 
+_NIGHT_POLL_SECONDS: Final = 0.25
+
 
 class _Subscription(SoupClient[Numbered]):
+    _ended_session = ""
+    _is_night = False  # A login has found that session still the current one.
+
     def _decode(self, payload: bytes) -> Numbered:
         return self.session, self.next_sequence, payload
 
     def _session_ended(self) -> None:
-        self.session, self.next_sequence = "", 1
+        self._ended_session, self.session = self.session, ""
 
     def _refused(self, code: bytes) -> None:
         if code == soup.SESSION_NOT_AVAILABLE:
-            self._session_ended()
+            self._ended_session, self.session, self.next_sequence = "", "", 1
         super()._refused(code)
+
+    def _resumed(self) -> None:
+        ended, self._ended_session = self._ended_session, ""
+        self._is_night = ended == self.session
+        if ended and not self._is_night and self.next_sequence != 1:
+            self.next_sequence = 1
+            raise ConnectionEndedError("a new session has begun, and is to be read from its start")
+
+    async def _log_in(self) -> asyncio.StreamReader:
+        if self._is_night:
+            await asyncio.sleep(_NIGHT_POLL_SECONDS)
+        return await super()._log_in()
 
 
 class TcpFeedClient(FeedReader):

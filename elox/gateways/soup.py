@@ -52,6 +52,7 @@ class SoupConnection(Connection):
         self._packets: list[bytes] = []  # Yet to be dealt with, the next one last.
         self._account: Account | None = None
         self._stream: Stream | None = None
+        self._ending = False  # The session is over, and End of Session follows the last of its messages.
         self._last_heard = self._last_sent = hub.clock()
         self._heard = self._sent = False  # Since the last tick, which saves reading the clock for every packet.
 
@@ -68,7 +69,7 @@ class SoupConnection(Connection):
         packet = self._packets.pop()
         self._heard = True
         try:
-            if packet[0] == soup.UNSEQUENCED_DATA and self._account is not None:
+            if packet[0] == soup.UNSEQUENCED_DATA and self._account is not None and not self._ending:
                 if self.hub.faults.armed or self.hub.holds.queues:
                     return self._handle_with_faults(self._account, packet)
                 self.messages_in += 1
@@ -98,6 +99,8 @@ class SoupConnection(Connection):
             self._send_frames(self._stream.read(self.next_number))
         if self.next_number <= self._stream.recorded:
             self.request_pump()
+        elif self._ending:
+            self.end_session()
 
     def sequence_numbers(self) -> tuple[int | None, int | None]:
         return None, self.next_number
@@ -106,7 +109,14 @@ class SoupConnection(Connection):
         return data[:3] + b"?" + data[4:]  # No message has this type.
 
     def end_session(self) -> None:
-        self._finish("", soup.packet(soup.END_OF_SESSION))
+        self._ending = True
+        stream = self._stream
+        if stream is None:
+            return
+        if self.next_number > stream.recorded:
+            self._finish("", soup.packet(soup.END_OF_SESSION))
+        else:
+            self.request_pump()
 
     def end(self, reason: str) -> None:
         self._finish("")
@@ -149,6 +159,8 @@ class SoupConnection(Connection):
             self._finish("")
         elif kind == soup.LOGIN_REQUEST and self._account is None:
             self._login(soup.LoginRequest.decode(packet[1:]))
+        elif kind == soup.UNSEQUENCED_DATA and self._account is not None:
+            self.complain("a message came after the session had ended; expected a new login")
         elif kind not in (soup.DEBUG, soup.CLIENT_HEARTBEAT):
             expected = "a Login Request (L)" if self._account is None else "U, R, O or +"
             raise ProtocolError(f"SoupBinTCP packet type {chr(kind)!a} came; expected {expected}")

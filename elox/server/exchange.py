@@ -11,6 +11,8 @@ from elox.control.api import ControlServer
 from elox.control.context import Context
 from elox.control.watch import start_watch
 from elox.gateways.feed.publisher import MoldPublisher
+from elox.gateways.hub import Client
+from elox.gateways.soup import SoupConnection
 from elox.server.config.schema import Config
 from elox.server.core import Core
 from elox.server.errors import ServerError
@@ -32,6 +34,7 @@ class Exchange:
         self.watcher: str | None = None  # Set before the start: the name of a watch that must miss nothing.
         self.failure: Exception | None = None
         self.stopping = asyncio.Event()
+        self.lingers = False  # At a stop, wait while the feed repeats End of Session.
         self._data_dir = data_dir
         self._real_clock = real_clock
         self._cleanup = AsyncExitStack()
@@ -81,7 +84,8 @@ class Exchange:
         core.begin()
         core.sequencer.commit()
         self._cleanup.push_async_callback(self._disconnect_all)
-        self._cleanup.callback(self.listeners.stop)  # Before the clients are sent away, or they could come back.
+        # Before the clients are sent away, or they could come back.
+        self._cleanup.callback(self.listeners.stop, but="rerequest")
         await self.listeners.serve(core)
         if "control" in self.ports:
             control = ControlServer(context, config.control)
@@ -119,8 +123,12 @@ class Exchange:
         hub = self.core.hub
         if self.failure is None:
             for connection in list(hub.connections):
-                connection.end("The exchange is stopping")
-            if self._data_dir is None:  # Otherwise the session goes on after the restart.
+                if connection.protocol != "itch":
+                    self._send_away(connection)
+            self.core.sequencer.commit()  # The feed has yet to show the orders that went with their connections.
+            for connection in list(hub.connections):
+                self._send_away(connection)
+            if self._data_dir is None:
                 self.publisher.end_session()
             self.core.sequencer.commit()
             await asyncio.sleep(0)
@@ -130,6 +138,23 @@ class Exchange:
             self.core.checkpoints.take_now()
         for connection in list(hub.connections):
             connection.abort()
+        if self.lingers and self._data_dir is None:
+            await self._linger()
+
+    def _send_away(self, connection: Client) -> None:
+        # With a data directory, the session goes on after the restart.
+        if self._data_dir is None and isinstance(connection, SoupConnection) and connection.port:
+            connection.end_session()
+        else:
+            connection.end("The exchange is stopping")
+
+    async def _linger(self) -> None:
+        """Re-requests are still answered. Being told to stop again cuts it short."""
+        self.stopping.clear()
+        while self.failure is None and self.publisher.is_ending and not self.stopping.is_set():
+            await asyncio.sleep(_TICK_SECONDS)
+            self.publisher.tick()
+        self.stopping.set()
 
     def fail(self, error: Exception) -> None:
         self.failure = error

@@ -70,11 +70,10 @@ class Listeners:
                 raise CommandError(str(error)) from None
             self.closed.remove(name)
 
-    def stop(self) -> None:
-        for each in (*self._served.values(), *self._idle.values()):
-            each.close()
-        self._served.clear()
-        self._idle.clear()
+    def stop(self, but: str = "") -> None:
+        for sockets in (self._served, self._idle):
+            for name in [name for name in sockets if name != but]:
+                sockets.pop(name).close()
 
     async def _serve(self, name: str, bound: socket.socket) -> None:
         loop = asyncio.get_running_loop()

@@ -130,11 +130,16 @@ async def move_clock(context: Context, body: ClockMove) -> ClockState:
 
 
 @call("POST", "/v1/reset")
-async def reset(context: Context) -> Done:
-    """Go back to the configured start. Every client is disconnected, and a new session begins."""
+async def reset(context: Context, forget: bool = False) -> Done:
+    """Go back to the configured start. Every client is disconnected, and a new session begins.
+
+    With `forget`, the feed does not repeat the old sessions' End of Session, nor answer re-requests for them.
+    """
     for name in sorted(context.listeners.closed):
         await context.listeners.open(name)
     context.reset()
+    if forget:
+        context.itch.past.clear()
     context.hub.faults.armed.clear()
     context.hub.complaints.clear()
     context.hub.last_complaint.clear()

@@ -10,6 +10,7 @@ from elox.engine.model.eastern import SinceMidnight
 from elox.engine.model.events import SystemEventCode, TradingState
 from elox.engine.model.terms import Cross
 from elox.gateways.sequencing import Sequencing
+from elox.gateways.stream import Stream
 from elox.protocols import itch
 from elox.protocols.fields import padded
 from elox.protocols.formats import binaryfile
@@ -41,6 +42,7 @@ _ADD: Final = _packer(b"A")
 _ADD_ATTRIBUTED: Final = _packer(b"F")
 _EXECUTED: Final = _packer(b"E")
 _DELETE: Final = _packer(b"D")
+_PAST_SESSIONS: Final = 64
 
 
 class ItchEncoder:
@@ -50,6 +52,8 @@ class ItchEncoder:
         self.locates: dict[str, int] = {}
         self.system_events: list[events.SystemEvent] = []  # The session's so far, for snapshots.
         self.on_new_session: list[Callable[[], None]] = []
+        self.on_last_message: list[Callable[[], None]] = []
+        self.past: dict[str, Stream] = {}  # The sessions before, for a subscriber that lost their last packets.
         self._sequencer = sequencer
         self._since_midnight = SinceMidnight()
         sequencer.subscribe(events.SessionStarted, lambda event: self.open_session(event.session))
@@ -72,7 +76,14 @@ class ItchEncoder:
         ):
             sequencer.subscribe(kind, self._on_other)
 
+    @property
+    def is_over(self) -> bool:
+        """The day's last message has gone."""
+        return any(event.code is SystemEventCode.END_OF_MESSAGES for event in self.system_events)
+
     def open_session(self, session: str) -> None:
+        if self.session and not self._sequencer.recovering:
+            self.past = dict([*self.past.items(), (self.session, self.stream)][-_PAST_SESSIONS:])
         self._sequencer.drop_stream(self.stream.name)
         self.session = session
         self.stream = self._sequencer.stream(f"itch/{session}")
@@ -117,6 +128,9 @@ class ItchEncoder:
         elif isinstance(event, events.SystemEvent):
             self.system_events.append(event)
         self.stream.append(self.frame(event))
+        if isinstance(event, events.SystemEvent) and event.code is SystemEventCode.END_OF_MESSAGES:
+            for callback in self.on_last_message:
+                callback()
 
     def frame(self, event: events.Event) -> bytes:
         return binaryfile.record(itch.CODEC.encode(self._message(event)))

@@ -6,10 +6,11 @@ from collections.abc import Sequence
 from functools import partial
 from ipaddress import ip_address
 from itertools import takewhile
+from typing import Final
 
 import structlog
 
-from elox.engine.model.events import Started, SystemEventCode
+from elox.engine.model.events import Started
 from elox.gateways.delays import DelayLine
 from elox.gateways.faults import Kind
 from elox.gateways.feed.encoder import ItchEncoder
@@ -19,6 +20,8 @@ from elox.protocols import mold
 
 log = structlog.get_logger()
 
+_END_SECONDS: Final = 3.0  # How long End of Session is repeated,
+_END_INTERVAL: Final = 0.5  # and how often.
 _NO_MULTICAST = (
     "there is no multicast route here. Set feed.interface to an interface that has one, "
     "put a unicast address in feed.destinations, or take the feed over TCP from listen.itch"
@@ -40,6 +43,8 @@ class MoldPublisher:
         self._sent = False
         self._held_back: dict[int, bytes] = {}  # By line: a packet that a fault has put after the next.
         self._ended: dict[str, Stream] = {}  # Sessions whose end is yet to be sent, oldest first.
+        self._ends: dict[str, tuple[bytes, float]] = {}  # By session: its End of Session, and until when to repeat it.
+        self._ends_sent = 0.0
         self._failing: set[tuple[str, int]] = set()
         self._late = [DelayLine(hub.clock, partial(self._transmit, line)) for line in range(len(destinations))]
         self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
@@ -55,18 +60,21 @@ class MoldPublisher:
         encoder.on_new_session.append(self._follow)
         self._follow()
 
+    @property
+    def is_ending(self) -> bool:
+        """An End of Session is still being repeated."""
+        return bool(self._ends and self.destinations)
+
     def tick(self) -> None:
         for late in self._late:
             late.deliver_due()
         now = self._hub.clock()
+        if self._ends and now - self._ends_sent >= _END_INTERVAL:
+            self._repeat_ends(now)
         if self._sent:
             self._last_sent, self._sent = now, False
-        elif now - self._last_sent >= mold.HEARTBEAT_SECONDS and self._stream is not None:
-            self._last_sent = now
-            over = any(event.code is SystemEventCode.END_OF_MESSAGES for event in self._encoder.system_events)
-            # A message that waits for the journal is not counted yet.
-            count = mold.END_OF_SESSION if over and not self._stream.pending else 0
-            self._beat(mold.header(self._session, self._stream.recorded + 1, count))
+        elif now - self._last_sent >= mold.HEARTBEAT_SECONDS:
+            self._beat(now)
 
     def close(self) -> None:
         self._hurry()
@@ -86,7 +94,29 @@ class MoldPublisher:
 
     def _send_ends(self, before: str = "") -> None:
         for session in list(takewhile(lambda ended: ended != before, self._ended)):
-            self._send(mold.header(session, self._ended.pop(session).recorded + 1, mold.END_OF_SESSION))
+            while self._held_back:
+                self._send_on(*self._held_back.popitem())
+            end = mold.header(session, self._ended.pop(session).recorded + 1, mold.END_OF_SESSION)
+            self._send(end)
+            self._ends_sent = self._hub.clock()
+            self._ends[session] = end, self._ends_sent + _END_SECONDS
+            self._forget_ends()
+        if not before and self._session in self._ends:  # The exchange is stopping.
+            self._stream = None
+
+    def _forget_ends(self) -> None:
+        for session in [each for each in self._ends if each != self._session and each not in self._encoder.past]:
+            del self._ends[session]
+
+    def _repeat_ends(self, now: float) -> None:
+        self._forget_ends()
+        if self._ends:
+            self._beat(now)  # First, so that a subscriber who has just joined knows which session is the live one.
+        self._ends_sent = now
+        for session, (end, until) in list(self._ends.items()):
+            self._send(end)
+            if now >= until:
+                del self._ends[session]
 
     def _on_recorded(self, session: str, first: int, frames: list[bytes], joined: bytes) -> None:
         self._hub.sequencer.after_commit(partial(self._publish, session, first, frames))
@@ -115,7 +145,13 @@ class MoldPublisher:
             if line in self._held_back:
                 self._send_on(line, self._held_back.pop(line))
 
-    def _beat(self, heartbeat: bytes) -> None:
+    def _beat(self, now: float) -> None:
+        if self._stream is None:
+            return
+        self._last_sent = now
+        # A message that waits for the journal is not counted yet.
+        count = mold.END_OF_SESSION if self._encoder.is_over and not self._stream.pending else 0
+        heartbeat = mold.header(self._session, self._stream.recorded + 1, count)
         for line in range(len(self.destinations)):
             if not self._hub.faults.strikes(Kind.STOP_HEARTBEATS, line):
                 self._send_on(line, heartbeat)

@@ -20,9 +20,6 @@ class RerequestServer(asyncio.DatagramProtocol):
         self._allowance = float(hub.limits.rerequests_per_second)
         self._refilled = hub.clock()
         self._paused = False
-        # The session before is served too, for a subscriber that lost its last packets.
-        self._streams = {encoder.session: encoder.stream}
-        encoder.on_new_session.append(self._follow)
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport = cast(asyncio.DatagramTransport, transport)
@@ -40,9 +37,6 @@ class RerequestServer(asyncio.DatagramProtocol):
         except ProtocolError as error:
             self._hub.complain("re-request ignored", f"rerequest from {addr[0]}:{addr[1]}", str(error))
 
-    def _follow(self) -> None:
-        self._streams = dict([*list(self._streams.items())[-1:], (self._encoder.session, self._encoder.stream)])
-
     def _take_allowance(self) -> None:
         now, rate = self._hub.clock(), self._hub.limits.rerequests_per_second
         self._allowance = min(rate, self._allowance + max(0.0, now - self._refilled) * rate)
@@ -52,7 +46,8 @@ class RerequestServer(asyncio.DatagramProtocol):
         self._allowance -= 1
 
     def _answer(self, request: mold.Request) -> bytes:
-        session, stream = request.session, self._streams.get(request.session)
+        session, encoder = request.session, self._encoder
+        stream = encoder.stream if session == encoder.session else encoder.past.get(session)
         if stream is None:
             raise ProtocolError(f"session {session!a} was asked for; expected {self._encoder.session}")
         if not (0 < request.sequence <= stream.recorded and request.count):

@@ -31,6 +31,7 @@ class ItchService:
         self._encoder = encoder
         self._connections: dict[SoupConnection, None] = {}
         encoder.on_new_session.append(self._end_session)
+        encoder.on_last_message.append(self._end_day)
 
     def login(self, connection: SoupConnection, user: str, password: str) -> Subscriber:
         if why := self._logins.check("itch", user, password):
@@ -39,10 +40,16 @@ class ItchService:
         return Subscriber(port_name(self.protocol, user), self._stream(connection), self._leave)
 
     def _stream(self, connection: SoupConnection) -> Stream:
+        if self._encoder.is_over:
+            connection.end_session()  # Once it has had what it asks for.
         return self._encoder.stream
 
     def _leave(self, connection: SoupConnection) -> None:
         self._connections.pop(connection, None)
+
+    def _end_day(self) -> None:
+        if self.protocol == "itch":  # A snapshot has its own last message.
+            self._end_session()
 
     def _end_session(self) -> None:
         for connection in self._connections:
