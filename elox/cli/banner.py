@@ -49,6 +49,7 @@ def how_to_connect(exchange: Exchange, demo: bool) -> str:
     rows.append(
         ("Clock", f"{clock.mode}, {to_eastern(clock.now()):%Y-%m-%d %H:%M:%S} US Eastern, {queries.phase_name(market)}")
     )
+    rows.append(("Rules", f"the {market.rules.edition} edition"))
     rows.append(("Symbols", " ".join(symbols[:10]) + (f" and {len(symbols) - 10} more" if len(symbols) > 10 else "")))
     rows.append(("Logins", f"the {len(config.ports)} listed ports" if config.ports else "any user and password"))
     if not is_compiled():

@@ -44,6 +44,10 @@ def serve(
         list[str] | None,
         typer.Option(metavar="LIST", help="What to list, with any previous close: AAPL,TSLA:250.00. Or a symbol file."),
     ] = None,
+    edition: Annotated[
+        str | None,
+        typer.Option(metavar="YEAR", help="The rulebook: 2017, or 2026 for today. A data directory keeps its own."),
+    ] = None,
 ) -> None:
     """Run the exchange. These options override ELOX_* variables, which override the file."""
     if sys.platform == "win32":
@@ -57,6 +61,7 @@ def serve(
     configure_logging()
     with reporting(ServerError):
         flags = {
+            "RULES_EDITION": edition,
             "CLOCK_MODE": clock,
             "CLOCK_START": start,
             "CLOCK_SPEED": speed,

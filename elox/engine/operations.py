@@ -14,7 +14,7 @@ from elox.engine.model.names import MAX_SYMBOLS, is_symbol
 from elox.engine.model.reasons import CommandError
 from elox.engine.model.settings import MemberSpec, PortSpec, SymbolSpec, VenueSpec
 from elox.engine.model.units import FAR
-from elox.engine.rules import midpoint_elo, price_bands, short_sale
+from elox.engine.rules import midpoint_elo, price_bands, round_lot, short_sale
 
 
 def start(market: Market, venue: VenueSpec, run: str) -> None:
@@ -70,6 +70,7 @@ def list_symbol(market: Market, spec: SymbolSpec) -> None:
         raise CommandError(f"symbol {spec.name!a} came; expected 1 to 8 letters, digits or suffix marks")
     if len(market.symbols) >= MAX_SYMBOLS:
         raise CommandError(f"there are already {MAX_SYMBOLS} symbols")
+    spec = replace(spec, round_lot=round_lot.of(market.rules, spec))
     symbol = market.symbols[spec.name] = Symbol(spec, len(market.symbols) + 1)
     price_bands.restart(market, symbol, symbol.previous_close)
     schedule.announce(market, symbol)
@@ -157,7 +158,8 @@ def _set_away(market: Market, side: SymbolSide, price: int | None, size: int) ->
 
 
 def _change_symbol(market: Market, symbol: Symbol, spec: SymbolSpec) -> None:
-    """With no previous close given, the one that it has stands."""
+    """With no previous close or round lot given, the one that it has stands."""
+    spec = replace(spec, round_lot=spec.round_lot or symbol.spec.round_lot)
     withdrawn = symbol.elo and not spec.elo
     symbol.spec = replace(spec, previous_close=spec.previous_close or symbol.spec.previous_close)
     symbol.elo = spec.elo

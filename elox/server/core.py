@@ -74,7 +74,7 @@ class Core:
 
     def recover(self) -> None:
         if isinstance(self.store, DurableStore):
-            recovery.recover(self, self.store, self.checkpoints, self.config.venue)
+            self.config = recovery.recover(self, self.store, self.checkpoints, self.config)
             self.replays.resume()
         self.sequencer.on_idle = self.checkpoints.take_if_due
 

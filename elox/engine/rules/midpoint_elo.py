@@ -86,9 +86,15 @@ def follow(market: Market, order: Order) -> None:
     if order.hold_served:
         _make_eligible(order)
     elif not order.hold_ends:
-        order.hold_ends = market.now + market.rules.melo_hold_ms * MILLISECOND
+        order.hold_ends = market.now + hold_ns(market, order.symbol)
         market.timers.add(order.hold_ends, timers.HOLD, order.stamp, order)
         _report(market, order, HoldState.RUNNING)
+
+
+def hold_ns(market: Market, symbol: Symbol) -> int:
+    """NOW-9: a symbol may have a Holding Period of its own."""
+    own = symbol.spec.melo_hold_ms
+    return round((market.rules.melo_hold_ms if own is None else own) * MILLISECOND)
 
 
 def _make_eligible(order: Order) -> None:

@@ -9,6 +9,7 @@ from typing import Any
 from msgspec.structs import replace
 
 from elox.engine.model.names import MAX_SYMBOLS, RESERVED_MPID, is_mpid, is_symbol
+from elox.engine.model.settings import MemberSpec
 from elox.server.config import overrides, toml
 from elox.server.config.schema import DEFAULT_START, Clock, Config, Feed, Port, Tls
 from elox.server.config.symbol_list import read_symbols
@@ -27,15 +28,14 @@ def make_config(raw: Mapping[str, Any], directory: Path = Path()) -> Config:
     """`raw` has the shape of the TOML file. The files that it names are found from `directory`."""
     config = _with_files(toml.convert(dict(raw), Config), directory, "symbols" in raw)
     clock = _checked_clock(config.clock, "mode" in raw.get("clock", {}))
-    rules = config.rules
-    if "hours" not in raw.get("rules", {}) and clock.mode != "wall":
-        rules = replace(rules, hours="nasdaq")
+    rules, given = config.rules, list(raw.get("rules", {}))
+    if "hours" not in given and clock.mode != "wall":
+        rules, given = replace(rules, hours="nasdaq"), [*given, "hours"]
     config = replace(
-        config,
+        config.with_rules(rules, given),
         clock=clock,
-        rules=rules,
         symbols=tuple(replace(symbol, name=symbol.name.strip().upper()) for symbol in config.symbols),
-        members=tuple(replace(member, mpid=member.mpid.strip().upper()) for member in config.members),
+        members=tuple(_tidy_member(member) for member in config.members),
         ports=tuple(_tidy_port(port) for port in config.ports),
     )
     _check_feed(config.feed)
@@ -84,6 +84,11 @@ def _checked_clock(clock: Clock, mode_given: bool) -> Clock:
     return clock if clock.mode == "wall" else replace(clock, start=clock.start or DEFAULT_START)
 
 
+def _tidy_member(member: MemberSpec) -> MemberSpec:
+    symbols = tuple(name.strip().upper() for name in member.registered_in)
+    return replace(member, mpid=member.mpid.strip().upper(), registered_in=symbols)
+
+
 def _tidy_port(port: Port) -> Port:
     user = port.user.strip()
     return replace(port, member=port.member.strip().upper(), user=user if port.protocol == "fix" else user.upper())
@@ -122,6 +127,8 @@ def _check_members(config: Config) -> None:
         if not is_mpid(member.mpid):
             expected = f"1 to 4 letters or digits, other than {RESERVED_MPID}"
             raise ServerError(f"members[{index}].mpid: {member.mpid!a} came; expected {expected}")
+        if unlisted := set(member.registered_in) - {symbol.name for symbol in config.symbols}:
+            raise ServerError(f"members[{index}].registered_in: {min(unlisted)!a} is not in [[symbols]]")
     _check_unique("members", (member.mpid for member in config.members))
 
 

@@ -1,11 +1,14 @@
 """The configuration file's tables and their defaults."""
 
+from collections.abc import Iterable
 from datetime import datetime
 from typing import Annotated, Any, Final, Literal
 
 from msgspec import Meta, Struct, field
+from msgspec.structs import replace
 
 from elox.control.access import Access
+from elox.engine.model import editions
 from elox.engine.model.settings import MemberSpec, PortSpec, PortTerms, Rules, SymbolSpec, VenueSpec
 from elox.gateways.limits import Limits
 from elox.gateways.logins import Login
@@ -139,6 +142,18 @@ class Config(Struct, frozen=True, kw_only=True):
     away: tuple[Away, ...] = ()
     replay: tuple[Replay, ...] = ()
     symbols_file: str | None = None
+    _given_rules: tuple[str, ...] = ()  # Not a key of the file: the names of the rules that it sets.
+
+    def with_rules(self, rules: Rules, given: Iterable[str]) -> "Config":
+        """Those that were not given are their edition's."""
+        names = tuple(given)
+        return replace(self, rules=editions.under(rules.edition, rules, names), _given_rules=names)
+
+    def resuming(self, stored: Rules) -> "Config":
+        """Unless an edition was asked for, a data directory goes on with its own."""
+        if "edition" in self._given_rules or stored.edition == self.rules.edition:
+            return self
+        return self.with_rules(replace(self.rules, edition=stored.edition), self._given_rules)
 
     @property
     def venue(self) -> VenueSpec:

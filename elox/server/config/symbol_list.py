@@ -15,6 +15,7 @@ _COLUMNS: Final = {
     "elo": (),
     "round_lot": ("round_lot_size",),
     "tier": (),
+    "half_penny": (),
 }
 _FLAGS: Final = dict.fromkeys(("", "true", "yes", "y", "1"), True) | dict.fromkeys(("false", "no", "n", "0"), False)
 _TIERS: Final[dict[int | None, Literal[1, 2]]] = {None: 1, 1: 1, 2: 2}
@@ -46,11 +47,18 @@ def _spec(cells: dict[str, str]) -> SymbolSpec:
     tier = sheets.whole(cells.get("tier", ""), "tier")
     if not is_symbol(name):
         raise ValueError(f"symbol is {name!a}; expected 1 to 8 letters, digits or suffix marks")
-    if elo not in _FLAGS:
-        raise ValueError(f"elo is {cells['elo']!a}; expected true or false")
+    for flag in ("elo", "half_penny"):
+        if cells.get(flag, "").lower() not in _FLAGS:
+            raise ValueError(f"{flag} is {cells[flag]!a}; expected true or false")
     if tier not in _TIERS:
         raise ValueError(f"tier is {tier}; expected 1 or 2")
     if close is not None and not 0 <= close <= 2_000_000_000:
         raise ValueError(f"previous_close is {cells['previous_close']!a}; expected 0 to 200000")
-    round_lot = sheets.whole(cells.get("round_lot", ""), "round_lot") or 100
-    return SymbolSpec(name=name, elo=_FLAGS[elo], previous_close=close, round_lot=round_lot, tier=_TIERS[tier])
+    return SymbolSpec(
+        name=name,
+        elo=_FLAGS[elo],
+        previous_close=close,
+        round_lot=sheets.whole(cells.get("round_lot", ""), "round_lot") or 0,
+        tier=_TIERS[tier],
+        half_penny=_FLAGS[cells.get("half_penny", "").lower() or "no"],
+    )

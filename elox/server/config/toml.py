@@ -59,7 +59,7 @@ def _prepare(value: Any, kind: inspect.Type, key: str) -> Any:
     if isinstance(kind, inspect.UnionType) and value is not None:
         return _prepare(value, kind.types[0], key)
     if isinstance(kind, inspect.StructType) and isinstance(value, dict):
-        fields = {field.encode_name: field.type for field in kind.fields}
+        fields = {field.encode_name: field.type for field in kind.fields if not field.name.startswith("_")}
         prefix = f"{key}." if key else ""
         for name in value:
             if name not in fields:
@@ -67,6 +67,8 @@ def _prepare(value: Any, kind: inspect.Type, key: str) -> Any:
         return {name: _prepare(item, fields[name], prefix + name) for name, item in value.items()}
     if isinstance(kind, inspect.VarTupleType | inspect.ListType) and isinstance(value, list | tuple):
         return [_prepare(item, kind.item_type, f"{key}[{index}]") for index, item in enumerate(value)]
+    if isinstance(kind, inspect.LiteralType) and isinstance(kind.values[0], str) and type(value) is int:
+        value = str(value)
     if isinstance(kind, inspect.LiteralType | inspect.EnumType) and isinstance(value, str):
         known = [str(item) for item in (kind.values if isinstance(kind, inspect.LiteralType) else kind.cls)]
         if value.strip().lower() not in known:
@@ -74,6 +76,8 @@ def _prepare(value: Any, kind: inspect.Type, key: str) -> Any:
         return value.strip().lower()
     if isinstance(kind, inspect.IntType) and isinstance(value, str) and re.fullmatch(r" *[0-9]{1,18} *", value):
         return int(value)
+    if isinstance(kind, inspect.FloatType) and isinstance(value, str) and re.fullmatch(r" *[0-9]*\.?[0-9]+ *", value):
+        return float(value)
     return value
 
 
