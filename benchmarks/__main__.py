@@ -3,7 +3,7 @@
 import argparse
 import os
 
-from benchmarks import engine, fixture, latency, quotes, soak, wire
+from benchmarks import engine, fixture, latency, quotes, replay, soak, wire
 from elox.cli import describe_build
 
 MEASURES = {
@@ -18,7 +18,8 @@ MEASURES = {
     "latency": latency.offered_rate,
     "pause": latency.longest_pause,
     "start": wire.start_up,
-    "replay": wire.amzn_day,
+    "replay": replay.large_file,
+    "lobster": wire.amzn_day,
     "fixture": fixture.per_test,
     "soak": soak.soak,
 }

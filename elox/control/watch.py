@@ -12,7 +12,7 @@ from elox.control.context import ApiError, Context
 from elox.control.conversation import FixReader, Said, SoupReader, Wording
 from elox.control.reports import KINDS, PROTOCOL, Report, Reports, sentence
 from elox.control.values import eastern, price_or_none
-from elox.engine.model import events
+from elox.engine.model import events, recording
 from elox.gateways.faults import Armed, Request
 from elox.gateways.hub import Client
 
@@ -201,7 +201,8 @@ class Watch:
                 self._talker(connection).past = bool(connection.port) or connection.closed_at is not None
 
     def _on_report(self, event: events.Report) -> None:
-        if self._context.hub.tap is None:
+        # A replay's orders are nobody's, and would crowd out the clients' own.
+        if self._context.hub.tap is None or event.port.startswith(f"{recording.PROTOCOL}:"):
             return
         report = self._reader.read(event)
         self.reports.add(report)

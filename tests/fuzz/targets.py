@@ -4,12 +4,20 @@ The property tests feed them mutated samples; `python -m tests.fuzz NAME` feeds 
 """
 
 import asyncio
+import gzip
 import io
 import tempfile
 from contextlib import suppress
+from datetime import date
 from functools import cache
+from importlib.util import find_spec
 from pathlib import Path
 
+from elox.engine.engine import Engine
+from elox.engine.model.commands import Start, StartReplay
+from elox.engine.model.recording import ReplaySpec
+from elox.engine.model.settings import VenueSpec
+from elox.gateways.replay import player, reading
 from elox.protocols import itch, mold, ouch42, ouch50, soup
 from elox.protocols.fix import dictionary, framing, validation
 from elox.protocols.formats import binaryfile, lobster
@@ -21,7 +29,7 @@ from elox.server.config.symbol_list import read_symbols
 from elox.server.errors import ServerError
 from elox.server.journal import records
 from elox.server.quotes import read_quotes
-from tests.support import spec
+from tests.support import recorded, spec
 from tests.support.offline import REAL_TIME, Offline, configured
 
 TARGETS = {}
@@ -217,6 +225,76 @@ def lobster_files(data):
     with suppress(FileError):
         times = [row.time for row in lobster.read(io.BytesIO(messages), "m", io.BytesIO(book), "b")]
         assert times == sorted(times) != []
+
+
+RECORDED = [
+    recorded.state("04:00", b"H", b"T1"),
+    recorded.add("09:00", 1, b"B", 300, 10_0000, b"GSCO"),
+    recorded.add("09:00", 2, b"S", 300, 10_0100),
+    recorded.imbalance("09:29"),
+    recorded.executed_at("09:30", 1, 100, 10_0000, b"N"),
+    recorded.cross("09:30", 100, 10_0000, b"O"),
+    recorded.state("09:30", b"T"),
+    recorded.replace("09:31", 1, 3, 200, 9_9900),
+    recorded.executed("09:32", 2, 50),
+    recorded.hidden("09:33", 5, 10_0050),
+    recorded.cancel("09:34", 3, 10),
+    recorded.delete("09:35", 2),
+]
+PACKETS = [recorded.mold(1, RECORDED[:4]), recorded.mold(9, RECORDED[8:]), recorded.mold(3, RECORDED[2:8])]
+MBO_COLUMNS = ["ts_recv", "ts_event", "action", "side", "price", "size", "order_id", "flags", "sequence", "symbol"]
+MBO = [
+    ["2025-07-17T13:30:00.000000001Z"] * 2 + f"{row},ARL".split(",")
+    for row in (
+        "A,B,10.00,100,1,128,1",
+        "T,A,10.00,10,0,0,2",
+        "F,B,10.00,10,1,0,2",
+        "C,B,10.00,10,1,0,2",
+        "C,B,10.00,90,1,0,3",
+        "A,B,10.01,90,2,0,3",
+        "M,B,10.02,50,2,0,4",
+        "T,N,10.025,5,0,0,5",
+        "R,N,,0,0,8,6",
+    )
+]
+
+
+def replay_of(data):
+    """Whatever is read must also play, and leave the book that the file has."""
+    played = []
+    script = reading.new_script("day", [], -1, played.extend)
+    with suppress(FileError):
+        list(reading.read(script, reading.Opened("day", io.BytesIO(data))))
+        engine, symbols = Engine(), dict.fromkeys(script.books, 100)
+        engine.apply(Start(VenueSpec(), "FUZZ"), 10**18)
+        times = {"start": 0, "end": 0, "origin": 0, "speed": 1.0}
+        engine.apply(StartReplay(ReplaySpec(summary=script.summary, symbols=symbols, script="", entry="", **times)), 0)
+        for _, command in player.decode(records.encode(played)):
+            engine.apply(command, 0)
+        live = [order.shares for book in script.books.values() for order in book.orders.values()]
+        assert sorted(order.open for order in engine.market.ports["replay:1"].orders.values()) == sorted(live)
+
+
+@target(b"".join(RECORDED), gzip.compress(b"".join(RECORDED), mtime=0))
+def itch_replay(data):
+    replay_of(data)
+
+
+@target(recorded.pcap(PACKETS), recorded.pcapng(PACKETS))
+def capture_file(data):
+    replay_of(data)
+
+
+@target("\n".join(map(",".join, [MBO_COLUMNS, *MBO])).encode())
+def databento_csv(data):
+    replay_of(data)
+
+
+if find_spec("databento_dbn"):
+
+    @target(recorded.dbn([dict(zip(MBO_COLUMNS, row, strict=True)) for row in MBO], date(2025, 7, 17), "ARL", 5))
+    def databento_dbn(data):
+        replay_of(data)
 
 
 @cache

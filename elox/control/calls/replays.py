@@ -11,6 +11,7 @@ from msgspec import Meta, Struct
 from elox.control.context import ApiError, Context, call
 from elox.control.pacing import Turns
 from elox.control.values import Body, eastern
+from elox.engine.model.reasons import CommandError
 from elox.engine.model.recording import Recording, Summary
 from elox.gateways.replay import reading
 from elox.gateways.replay.reading import Opened
@@ -71,6 +72,8 @@ async def start_replay(
                 context.move_clock(max(begins, context.clock.now()))
                 if speed is None:  # So that the answer finds the book standing.
                     await context.caught_up()
+    except CommandError:
+        raise
     except ValueError as error:
         raise ApiError(400, str(error)) from None
     except OSError as error:

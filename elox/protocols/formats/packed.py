@@ -23,9 +23,10 @@ def damaged(name: str, offset: int, cause: str) -> FileError:
 
 
 def unpacked(stream: BinaryIO, name: str) -> BinaryIO:
+    """Closing it leaves `stream` open."""
     head = stream.read(10)
     stream.seek(0)
-    inner: io.BufferedIOBase
+    inner = cast(io.BufferedIOBase, stream)
     if head.startswith(b"\x1f\x8b"):
         inner = gzip.GzipFile(fileobj=stream)
     elif head.startswith(b"BZh") and head[4:] == b"1AY&SY":
@@ -38,9 +39,7 @@ def unpacked(stream: BinaryIO, name: str) -> BinaryIO:
         except ImportError:
             raise FileError(name, 0, f"a Zstandard file {NEEDS_DATABENTO}") from None
         inner = zstd.ZstdFile(stream)
-    else:
-        return stream
-    return cast(BinaryIO, io.BufferedReader(_Unpacking(inner, stream, name)))
+    return cast(BinaryIO, io.BufferedReader(_Unpacking(inner, stream, name), 1 << 16))
 
 
 class _Unpacking(io.RawIOBase):
@@ -65,10 +64,11 @@ class _Unpacking(io.RawIOBase):
 
     def readinto(self, buffer: "WriteableBuffer") -> int:
         try:
-            count = self._inner.readinto1(buffer)
+            is_plain = self._inner is cast(object, self._packed)
+            count = self._inner.readinto(buffer) if is_plain else self._inner.readinto1(buffer)
         except Exception as error:  # Each decompressor has errors of its own.
             cause = "is cut short" if isinstance(error, EOFError) else f"is damaged here or before ({error})"
-            where = f"the compressed data {cause}, after {self._offset} bytes were unpacked"
+            where = f"the data {cause}, after {self._offset} bytes were unpacked"
             raise damaged(self._name, self._packed.tell(), where) from None
         self._offset += count
         return count
