@@ -132,11 +132,13 @@ def _fields(part: msgspec.Struct, entry_time: int) -> dict[str, Any]:
     for name in part.__struct_fields__:
         value = getattr(part, name)
         if not (name == "memo" or value is None or value == "" or (name == "time" and value == entry_time)):
-            fields[name] = _readable(name, value)
+            fields[name] = _readable(name, msgspec.to_builtins(value))
     return fields
 
 
 def _readable(name: str, value: object) -> object:
+    if isinstance(value, list | tuple):
+        return [_readable(name, each) for each in value]
     if isinstance(value, dict):
         return {key: _readable(key, each) for key, each in value.items()}
     if type(value) is not int:  # A bool is an int too.
