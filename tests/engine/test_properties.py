@@ -43,9 +43,12 @@ class Properties(Observer):
         self.opened = {way: price if before[-way] == self.away[-way] else None for way, price in self.opened.items()}
         terms = getattr(command, "instructions", None)
         sweeper = getattr(command, "new_token", command.token) if terms and terms.sweep else None
-        was_crossed, new_refs = self.is_crossed(), set()
+        was_crossed, new_refs, unchecked = self.is_crossed(), set(), []
         self.count_quote_change()
         for event in said:
+            # A replace on the feed takes the place of its delete, ahead of the reports of any routing in between.
+            while unchecked and not isinstance(event, events.Report | events.ShortLife | events.Alert):
+                self.check_newly_shown(unchecked.pop(), sweeper)
             order = self.orders.get(getattr(event, "token", None))
             if isinstance(event, events.Executed):
                 self.check_fill(order, event, was_crossed or order.token == sweeper)
@@ -58,7 +61,9 @@ class Properties(Observer):
                 ref = getattr(event, "new_order_ref", event.order_ref)
                 self.born[ref] = self.quote_changes
                 new_refs.add((ref, event.time))
-                self.check_newly_shown(ref, sweeper in self.orders and self.orders[sweeper].ref == ref)
+                unchecked.append(ref)
+        for ref in unchecked:
+            self.check_newly_shown(ref, sweeper)
         if self.state == "trading":
             self.check_none_could_trade()
 
@@ -77,14 +82,14 @@ class Properties(Observer):
         if fill.liquidity.startswith("removed") and self.in_market_hours and not may_trade_through:
             assert (self.away[1] or 0) <= fill.price <= (self.away[-1] or fill.price), "NMS-1"
 
-    def check_newly_shown(self, ref, sweeps):
+    def check_newly_shown(self, ref, sweeper):
         """Rule 610(d), ISO-2."""
         way, price, _ = self.shown[ref]
         away = self.away[-way]
         if self.state != "trading" or not self.in_market_hours or away is None or way * price < way * away:
             return
         self.seen["swept"] += 1
-        if sweeps:
+        if sweeper in self.orders and self.orders[sweeper].ref == ref:
             self.opened[way] = best(way, self.opened[way], price)
         assert best(way, self.opened[way], price) == self.opened[way], f"{ref} locks or crosses the away quote"
 

@@ -65,3 +65,12 @@ class Standing(Struct):
     @property
     def eligible(self) -> bool:
         return self.attested and not self.suspended_periods
+
+    def judge(self, complied: bool, suspensions: tuple[int, ...]) -> None:
+        """CMP-6: a period has ended."""
+        if self.suspended_periods > 0:
+            self.suspended_periods -= 1
+        if not complied:
+            self.suspended_periods = suspensions[self.failures] if self.failures < len(suspensions) else -1
+            self.failures += 1
+            self.attested = False

@@ -57,16 +57,11 @@ def withdraw_priority(market: Market, orders: list[Order]) -> None:
 
 
 def _review(market: Market, member: Member) -> None:
-    standing, ladder = member.standing, market.rules.elo_suspensions
+    standing = member.standing
     total, short = lives.count(market, member, market.now - 1), standing.short_lives
     complied = complies(market.rules, total, short)
     suspended = standing.suspended_periods != 0
-    if standing.suspended_periods > 0:
-        standing.suspended_periods -= 1
-    if not complied:
-        standing.suspended_periods = ladder[standing.failures] if standing.failures < len(ladder) else -1
-        standing.failures += 1
-        standing.attested = False
+    standing.judge(complied, market.rules.elo_suspensions)
     standing.lives = standing.short_lives = 0
     standing.conduct = Conduct()
     if total or suspended:

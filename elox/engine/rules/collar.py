@@ -5,6 +5,7 @@ from elox.engine.book.market import Market
 from elox.engine.book.order import Order
 from elox.engine.model.prose import dollars
 from elox.engine.model.reasons import CancelReason
+from elox.engine.model.settings import Rules
 from elox.engine.model.units import FAR, margin
 
 
@@ -15,7 +16,11 @@ def fix(market: Market, order: Order) -> None:
     contra = order.book.contra
     reference = -(contra.best_shown() if contra.national() == -FAR else contra.national())
     if reference != FAR:
-        order.collar = reference + margin(reference, market.rules.collar_percent, market.rules.collar_minimum)
+        order.collar = beyond(market.rules, reference)
+
+
+def beyond(rules: Rules, reference: int) -> int:
+    return reference + margin(reference, rules.collar_percent, rules.collar_minimum)
 
 
 def cancel_each(market: Market, prices: dict[Order, int]) -> None:

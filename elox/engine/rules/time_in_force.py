@@ -13,7 +13,7 @@ from elox.engine.model.units import HOUR
 MARKET_HOURS_ONLY: Final = (TimeInForce.MDAY, TimeInForce.MGTC)
 ENDS_AT_THE_CLOSE: Final = (TimeInForce.MDAY, TimeInForce.GTMC)
 GOOD_TILL_CANCELLED: Final = (TimeInForce.MGTC, TimeInForce.SGTC)
-_YEAR: Final = 365 * 24 * HOUR
+YEAR: Final = 365 * 24 * HOUR
 
 
 def check(market: Market, order: Order) -> Refusal | None:
@@ -32,7 +32,7 @@ def check(market: Market, order: Order) -> Refusal | None:
         if not market.now < order.expires <= last:
             return Refusal(RejectReason.TIME_IN_FORCE, "4703(a)", "the expiry is past or after today, by market time")
     elif profile.tif in GOOD_TILL_CANCELLED:
-        order.expires = profile.given.expire_time or market.now + _YEAR
+        order.expires = profile.given.expire_time or market.now + YEAR
     order.held = profile.cross is not None or _waits(market, order)
     order.late = not symbol.trading and not order.held
     return None

@@ -10,15 +10,19 @@ from msgspec.structs import replace
 
 from elox.engine.book import timers
 from elox.engine.book.levels import DISPLAYED, ELO, NON_DISPLAYED
+from elox.engine.book.profile import Profile
 from elox.engine.book.status import Halt
 from elox.engine.model import events
+from elox.engine.model.reasons import RepriceReason
 from elox.engine.model.terms import OrderType, Side
 from elox.engine.model.units import FAR
+from elox.engine.rules import collar, time_in_force
 from elox.engine.snapshot.format import SavedMarket, SavedOrder, SavedProfile, SavedSlice
+from elox.engine.snapshot.rebuild_records import Records
 
 
 def retell(before: SavedMarket | None, told: Iterable[events.AnyEvent], rerun: SavedMarket) -> SavedMarket:
-    """`rerun`, with its orders and halts replaced by those that `told` makes of `before`."""
+    """`rerun`, with its orders, halts and records replaced by those that `told` makes of `before`."""
     story = _Story(before, rerun)
     for event in told:
         story.hear(event)
@@ -43,9 +47,11 @@ class _Story:
         self._owners.update((order.ref, order) for order in orders)
         self._queued_at = {part.ref: part.stamp for order in orders for part in order.slices if not part.shown}
         self._states: dict[str, events.TradingAction] = {}
+        self._records = Records(before, self._rerun)
 
     def hear(self, event: events.AnyEvent) -> None:
         self._stamp += 1
+        self._records.hear(event)
         self._last_ref = max(self._last_ref, getattr(event, "order_ref", 0))
         self._last_match = max(self._last_match, getattr(event, "match", 0))
         if isinstance(event, events.Started):
@@ -61,6 +67,7 @@ class _Story:
 
     def finish(self) -> SavedMarket:
         rerun = self._rerun
+        self._records.correct_the_rerun()
         orders = [order for order in self._orders.values() if order.open]
         for order in orders:
             order.slices = []
@@ -79,7 +86,10 @@ class _Story:
                     twin.late,
                 )
                 order.cancel_pending = twin.cancel_pending
-                order.price = twin.price if twin.ranked == order.ranked else order.price
+            if twin is not None and twin.ranked == order.ranked:
+                order.price, order.cap = twin.price, twin.cap
+            elif not (rerun.rules.luld or rerun.rules.short_sale_restriction or self._profile(order).pegged):
+                order.price = order.limit
             if order.expires:
                 kept.append((order.expires, timers.EXPIRY, order.ref, place))
             if order.hold_ends and not order.hold_served:
@@ -114,7 +124,15 @@ class _Story:
             order.spent = old.spent if old else 0
             order.minimum = given.min_quantity
             order.expires = given.expire_time or (given.life_ns and event.time + given.life_ns)
+            if not order.expires and given.tif in time_in_force.GOOD_TILL_CANCELLED:
+                order.expires = event.time + time_in_force.YEAR
+            if self._profile(order).collared and price != FAR:  # Its price is the nearest that was told to the quote.
+                order.collar = collar.beyond(self._rerun.rules, price)
         self._orders[event.port, event.token] = self._owners[order.ref] = order
+
+    def _profile(self, order: SavedOrder) -> Profile:
+        saved = self._profiles[order.profile]
+        return Profile(saved.given, saved.port, saved.has_limit)
 
     def _hear_report(self, order: SavedOrder, event: events.Report) -> None:
         if isinstance(event, (events.Executed, events.Canceled)):
@@ -129,6 +147,8 @@ class _Story:
         elif isinstance(event, events.Repriced):
             order.price = order.ranked = (event.price or 0) * (1 if order.side is Side.BUY else -1)
             order.ref, order.stamp, order.held = event.order_ref, self._stamp, False
+            order.elo = order.elo and event.reason is not RepriceReason.ELO_WITHDRAWN
+            order.cap = FAR
             if (profile := self._profiles[order.profile]).given.cross is not None:
                 self._profiles.append(replace(profile, given=replace(profile.given, cross=None)))
                 order.profile = len(self._profiles) - 1
