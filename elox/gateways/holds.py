@@ -65,7 +65,9 @@ class Holds:
         self, sequencer: Sequencing, clock: Callable[[], float], most: int, complain: Callable[[str, str, str], None]
     ) -> None:
         self.queues: dict[str, Queue] = {}  # Of the ports that have any.
-        self.gateways: dict[str, Callable[[str, bytes], None]] = {}  # By protocol: carries out a port's message.
+        # By protocol: what carries out a port's request, and what is told of each that a restart brings back.
+        self.gateways: dict[str, Callable[[str, HeldRequest], None]] = {}
+        self.on_recovered: dict[str, Callable[[str, HeldRequest], None]] = {}
         self.releasing: HeldRequest | None = None
         self.on_held: Callable[[str, Request], None] | None = None
         self._sequencer = sequencer
@@ -126,6 +128,9 @@ class Holds:
                 while frames := sequencer.stream(f"{port}/held").read(done + len(queue.requests) + 1):
                     for frame in frames:
                         queue.add(_decode(frame[2:]))
+                if (tell := self.on_recovered.get(port.partition(":")[0])) is not None:
+                    for held in queue.requests:
+                        tell(port, held)
                 self.disconnected(port)
 
     def _run(self, port: str) -> None:
@@ -158,7 +163,7 @@ class Holds:
         if not queue.requests:
             self._stop_timer(self.queues.pop(port))
         try:
-            self.gateways[port.partition(":")[0]](port, held.message)
+            self.gateways[port.partition(":")[0]](port, held)
         except Exception as error:
             self._sequencer.fail(error)
         self.releasing = None

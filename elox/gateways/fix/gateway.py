@@ -11,9 +11,9 @@ from elox.engine.model.settings import PortSpec, port_name
 from elox.gateways.connection import Connection
 from elox.gateways.faults import Kind
 from elox.gateways.fix.data.desk import Desk, Inquiries
+from elox.gateways.fix.holding import Holding
 from elox.gateways.fix.port import FixPort
 from elox.gateways.fix.reporter import Reporter
-from elox.gateways.fix.requests import Requests
 from elox.gateways.hub import Hub
 from elox.gateways.logins import Logins
 from elox.protocols.fix.dictionary import FIX50SP2, FIXT, SESSION_TYPES, VERSIONS, spoken
@@ -35,6 +35,9 @@ class FixGateway:
         self.connections: dict[str, FixConnection] = {}
         self.session = ""
         self._desk = Desk(hub.sequencer)
+        self._holdings: dict[str, Holding] = {}
+        hub.holds.gateways["fix"] = lambda port, held: self._holdings[port].carry_out(held)
+        hub.holds.on_recovered["fix"] = lambda port, held: self._holdings[port].recover(held)
         hub.sequencer.subscribe(Started, self._on_started)
         hub.sequencer.subscribe(SessionStarted, self._on_session)
         hub.sequencer.subscribe(PortOpened, self._on_port)
@@ -45,7 +48,8 @@ class FixGateway:
         if spec.protocol == "fix":
             port = FixPort(self.hub, spec, self.logins.settings("fix", spec.user), self.comp_id)
             reporter = Reporter(self.hub.sequencer, spec, self.session, port)
-            port.serve(Requests(port, reporter), Inquiries(self._desk, port, reporter))
+            self._holdings[spec.name] = Holding(port, reporter)
+            port.serve(self._holdings[spec.name], Inquiries(self._desk, port, reporter))
             self.ports[spec.name] = port
             self._follow(reporter)
         for copy in [port for port in self.ports.values() if port.spec.drop_copy]:
@@ -73,6 +77,7 @@ class FixGateway:
         self.connections.clear()
         self.ports.clear()
         self.reporters.clear()
+        self._holdings.clear()
 
     def _on_session(self, event: SessionStarted) -> None:
         self.session = event.session

@@ -198,7 +198,7 @@ class Reporter:
             return
         order = self.orders.find(event.token)
         refusal = event.refusal
-        if order is not None and refusal.reason is RejectReason.UNKNOWN_ORDER:
+        if order is not None and refusal.reason is RejectReason.UNKNOWN_ORDER and not refusal.on_demand:
             why = f"{order.cl_ord_id!a} has replaced it" if order.open else "it is no longer live"
             refusal = Refusal(RejectReason.UNKNOWN_ORDER, "", f"too late for {event.token!a}: {why}")
         if refusal.reason is not RejectReason.DUPLICATE:  # The first request of that name may still wait.

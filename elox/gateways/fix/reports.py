@@ -155,6 +155,13 @@ class Reports:
         self, sent: dict[int, str], refusal: Refusal, exec_id: str, time: int, is_status: bool = False
     ) -> str:
         """The answer to the order, or status request, whose tags these are."""
+        why, code = self._why(refusal), _ORD_REJ_REASONS.get(refusal.reason, 0)
+        return self.unplaced(sent, {39: 8, 58: why, 103: code, 151: 0}, exec_id, time, is_status)
+
+    def unplaced(
+        self, sent: dict[int, str], outcome: dict[int, object], exec_id: str, time: int, is_status: bool
+    ) -> str:
+        """A report of an order that has no OrderID: rejected, or not yet taken. `outcome` has its OrdStatus."""
         fields: dict[int, object] = {
             **{tag: sent.get(tag, "") for tag in (1, 38, 40, 44)},
             **self._labels(sent, "8"),
@@ -163,15 +170,12 @@ class Reports:
             14: 0,
             17: exec_id,
             37: "NONE",
-            39: 8,
             54: sent.get(54, "1"),
             55: sent.get(55, "[N/A]"),
-            58: self._why(refusal),
             60: format_time(time // MILLISECOND),
-            103: _ORD_REJ_REASONS.get(refusal.reason, 0),
-            150: "I" if is_status and not self.is_42 else 8,
-            151: 0,
+            150: "I" if is_status and not self.is_42 else outcome[39],
             790: sent.get(790, ""),
+            **outcome,
         }
         if self.inet:
             fields[76] = "INET"
@@ -186,8 +190,10 @@ class Reports:
     def cancel_reject(self, order: FixOrder | None, details: Details, is_replace: bool) -> str:
         refusal = details.refusal
         assert refusal is not None
-        if order is None:
+        if order is None or (refusal.on_demand and refusal.reason is RejectReason.UNKNOWN_ORDER):
             code = 1
+        elif refusal.on_demand and refusal.reason is RejectReason.ALREADY_ASKED and not self.inet:
+            code = 3
         elif self.inet or not order.open:
             code = 0
         elif order.cl_ord_id != details.previous:
@@ -234,7 +240,7 @@ class Reports:
         if not self.inet:
             return describe(refusal)[:300]
         letter = _INET_REJECTS.get(refusal.reason, "O")
-        return f"{letter} {describe(refusal)}"[:128] if refusal.reason in _INET_NAMED else letter
+        return f"{letter} {describe(refusal)}"[:128] if refusal.reason in _INET_NAMED or refusal.on_demand else letter
 
     def _make_echo(self, kept: bytes, is_market: bool) -> tuple[str, str, str, str, str, str, str]:
         sent = memo.read(kept)

@@ -15,6 +15,7 @@ from elox.engine.queries import Order
 from elox.gateways.hub import Hub
 from elox.gateways.logins import Logins
 from elox.gateways.refusals import UntranslatableError
+from elox.gateways.saved import HeldRequest
 from elox.gateways.soup import LoginRefusedError, SoupConnection
 from elox.protocols import soup
 from elox.protocols.layout import ProtocolError
@@ -130,10 +131,10 @@ class OuchGateway:
         self._hub.sequencer.attach(spec.name, account.report)
         return account
 
-    def _carry_out_held(self, port: str, packet: bytes) -> None:
+    def _carry_out_held(self, port: str, held: HeldRequest) -> None:
         account = self.accounts[port]
         try:
-            account.receive(packet)
+            account.receive(held.message)
         except ProtocolError as error:
             if account.connection is None:
                 account.ignored(str(error))
