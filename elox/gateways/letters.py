@@ -14,6 +14,7 @@ CANCEL: Final = {
     CancelReason.SELF_MATCH: "Q",
     CancelReason.DISCONNECT: "Z",
     CancelReason.NO_PEG_REFERENCE: "Z",
+    CancelReason.CROSSED_MARKET: "Z",
     CancelReason.MIDPOINT_MOVED: "Z",
     CancelReason.PRICE_FREED: "Z",
     CancelReason.TOO_MANY_UPDATES: "Z",
@@ -45,6 +46,20 @@ LIQUIDITY: Final = {
     Liquidity.CLOSING_CROSS: "C",
     Liquidity.CLOSING_IMBALANCE: "L",
     Liquidity.HALT_CROSS: "K",
+    Liquidity.IPO_CROSS: "H",
+    Liquidity.ADDED_FROM_RESERVE: "u",
+    Liquidity.ADDED_PRE_MARKET: "2",
+    Liquidity.REMOVED_PRE_MARKET: "3",
+    Liquidity.IMPROVED_NBBO_PRE_MARKET: "5",
+    Liquidity.ADDED_HIDDEN_PRE_MARKET: "9",
+}
+# OUCH 4.2 has none of NOW-23's flags.
+LIQUIDITY_42: Final = LIQUIDITY | {
+    Liquidity.ADDED_FROM_RESERVE: "J",
+    Liquidity.ADDED_PRE_MARKET: "A",
+    Liquidity.REMOVED_PRE_MARKET: "R",
+    Liquidity.IMPROVED_NBBO_PRE_MARKET: "7",
+    Liquidity.ADDED_HIDDEN_PRE_MARKET: "J",
 }
 
 BREAK: Final = {

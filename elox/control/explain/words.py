@@ -30,6 +30,7 @@ CANCELS: Final = {
     CancelReason.SELF_MATCH: ("it would have traded with its own firm", "4757(a)(4)"),
     CancelReason.DISCONNECT: ("its port disconnected, and is set to cancel on disconnect", ""),
     CancelReason.NO_PEG_REFERENCE: ("there was no quote to peg to", "4703(d)"),
+    CancelReason.CROSSED_MARKET: ("the NBBO was crossed, so there was no midpoint to peg to", "4703(d)"),
     CancelReason.MIDPOINT_MOVED: ("the midpoint moved, and this kind of port does not reprice", "4703(d)"),
     CancelReason.PRICE_FREED: ("a better price became free, and its port is set to cancel then", "4702(b)(1)"),
     CancelReason.TOO_MANY_UPDATES: ("it had been updated as often as is allowed", ""),
@@ -58,6 +59,7 @@ REPRICINGS: Final = {
 # Any other fill is a resting order's.
 FILLS: Final = {
     Liquidity.REMOVED: ("taking liquidity", ""),
+    Liquidity.REMOVED_PRE_MARKET: ("taking liquidity", ""),
     Liquidity.REMOVED_MIDPOINT: ("taking liquidity at the midpoint", ""),
     Liquidity.MIDPOINT_ELO: ("with another M-ELO at the midpoint", MELO_RULE),
     Liquidity.ROUTED: ("at another market", "4758"),
@@ -65,6 +67,7 @@ FILLS: Final = {
     Liquidity.OPENING_IMBALANCE: ("against the opening cross's imbalance", "4752"),
     Liquidity.CLOSING_CROSS: ("in the closing cross", "4754"),
     Liquidity.CLOSING_IMBALANCE: ("against the closing cross's imbalance", "4754"),
+    Liquidity.IPO_CROSS: ("in the IPO cross", "4753"),
     Liquidity.HALT_CROSS: ("in the halt cross", "4753"),
 }
 

@@ -52,6 +52,8 @@ class Market:
         self.phase = CLOSED
         self.day = Day()
         self.next_step = 0
+        self.breaker_level = 0  # The highest that has tripped today,
+        self.breaker_ends = 0  # and when its halt is over.
         self.period = ""  # The month or quarter under review.
         self.period_start = 0
         self.symbols: dict[str, Symbol] = {}

@@ -133,11 +133,37 @@ class SetAwayQuote(Command, tag="SetAwayQuote"):
 class Halt(Command, tag="Halt"):
     symbol: str
     reason: str = "T1"
+    operational: bool = False  # This market's alone. The symbol trades on elsewhere.
 
 
 class Resume(Command, tag="Resume"):
     symbol: str
     cross: bool = True  # After a quoting period. Otherwise trading resumes at once.
+
+
+class TripCircuitBreaker(Command, tag="TripCircuitBreaker"):
+    level: int
+
+
+class AnnounceIpo(Command, tag="AnnounceIpo"):
+    """The symbol is listed if it is new."""
+
+    symbol: str
+    price: int
+    quoting_at: int  # 0: at once.
+    ready: bool = True  # The underwriter's word. Otherwise a Resume gives it.
+
+
+class PostponeIpo(Command, tag="PostponeIpo"):
+    symbol: str
+
+
+class Publish(Command, tag="Publish"):
+    """A ready feed message that changes nothing here."""
+
+    symbol: str  # Blank for one about the whole market.
+    message: bytes
+    stands: bool = False  # A snapshot of the feed repeats it, until the symbol has another.
 
 
 class CancelByExchange(Command, tag="CancelByExchange"):
@@ -268,6 +294,10 @@ AnyCommand = (
     | SetAwayQuote
     | Halt
     | Resume
+    | TripCircuitBreaker
+    | AnnounceIpo
+    | PostponeIpo
+    | Publish
     | BreakTrade
     | CancelByExchange
     | PassTime

@@ -143,6 +143,7 @@ class Held(Report, tag="Held"):
     """The order waits off the book."""
 
     until: str
+    ends: int = 0  # When a peg that waits for a price is cancelled.
 
 
 class HoldState(StrEnum):
@@ -193,12 +194,14 @@ class SystemEvent(Event, tag="SystemEvent"):
 class Listed(Event, tag="Listed"):
     locate: int
     symbol: SymbolSpec
+    ipo: bool = False
 
 
 class TradingAction(Event, tag="TradingAction"):
     symbol: str
     state: TradingState
     reason: str = ""
+    operational: bool = False  # It concerns this market alone.
 
 
 class Shown(Event, tag="Shown"):
@@ -283,6 +286,30 @@ class ReopeningCollar(Event, tag="ReopeningCollar"):
     lower: int
     upper: int
     extensions: int
+
+
+class BreakerLevels(Event, tag="BreakerLevels"):
+    """The index values at which the market-wide circuit breaker trips today."""
+
+    levels: tuple[int, int, int]
+
+
+class BreakerTripped(Event, tag="BreakerTripped"):
+    level: int
+
+
+class IpoQuoting(Event, tag="IpoQuoting"):
+    """Both numbers are 0 if it is postponed."""
+
+    symbol: str
+    quoting_at: int
+    price: int
+
+
+class MakerPosition(Event, tag="MakerPosition"):
+    symbol: str
+    member: str
+    registered: bool
 
 
 class Relayed(Event, tag="Relayed"):
@@ -387,6 +414,10 @@ AnyEvent = (
     | BrokenTrade
     | ShortSaleState
     | ReopeningCollar
+    | BreakerLevels
+    | BreakerTripped
+    | IpoQuoting
+    | MakerPosition
     | Relayed
     | ShortLife
     | Reviewed

@@ -25,6 +25,8 @@ class RejectReason(StrEnum):
     MIDPOINT_POST_ONLY_PRICE = auto()
     CROSS = auto()
     NO_CLOSING_REFERENCE = auto()
+    LATE_LIMIT = auto()  # It would be repriced, and its port prefers a rejection.
+    CROSSED_MARKET = auto()
     LOCATE = auto()
     FIRM = auto()
     CLOSED = auto()
@@ -61,6 +63,7 @@ class CancelReason(StrEnum):
     SELF_MATCH = auto()
     DISCONNECT = auto()
     NO_PEG_REFERENCE = auto()
+    CROSSED_MARKET = auto()
     MIDPOINT_MOVED = auto()
     PRICE_FREED = auto()
     TOO_MANY_UPDATES = auto()
@@ -103,6 +106,12 @@ class Liquidity(StrEnum):
     CLOSING_CROSS = auto()
     CLOSING_IMBALANCE = auto()
     HALT_CROSS = auto()
+    IPO_CROSS = auto()
+    ADDED_FROM_RESERVE = auto()
+    ADDED_PRE_MARKET = auto()
+    ADDED_HIDDEN_PRE_MARKET = auto()
+    IMPROVED_NBBO_PRE_MARKET = auto()
+    REMOVED_PRE_MARKET = auto()
 
 
 class LifeEnd(StrEnum):
