@@ -19,6 +19,7 @@ _PATTERNS: Final = {
     Pattern.PADDING: "Orders far from the market pad its ratio, while its short lives are at the inside.",
     Pattern.ADVERSE_TIMING: "Its short lives end just before the market moves against them.",
     Pattern.ALGORITHMIC_FLOW: "Its flow is timed like a machine's, not like retail customers'.",
+    Pattern.PRINCIPAL_CAPACITY: "It asked for ELO on a principal order, which cannot be a retail order.",
 }
 
 
