@@ -61,7 +61,9 @@ class Talker:
     """What the lines need of a connection, so that they do not keep its buffers alive."""
 
     def __init__(self, connection: Client) -> None:
-        self.name = f"{connection.protocol} from {connection.peer}"
+        self._connection: Client | None = connection  # Its port is not known until its login has been dealt with.
+        self._name = f"{connection.protocol} from {connection.peer}"
+        self.logging_out = False
         self.listener = connection.listener
         self.past = False  # Of the session before a reset.
         protocol, self.logged_in = connection.protocol, bool(connection.port)
@@ -69,6 +71,14 @@ class Talker:
             way: FixReader(way == "in") if protocol == "fix" else SoupReader(protocol, way == "in", self.logged_in)
             for way in ("in", "out")
         }
+
+    @property
+    def name(self) -> str:
+        return (self._connection and self._connection.port) or self._name
+
+    def end(self) -> None:
+        self._name, self._connection = self.name, None
+        self.readers.clear()
 
 
 class Spoken(NamedTuple):
@@ -159,10 +169,9 @@ class Watch:
 
     def _tap(self, connection: Client, way: str, data: bytes) -> None:
         talker = self._talker(connection)
-        talker.name = connection.port or talker.name
         now = self._context.clock.now()
         if way == "closed":
-            self._talkers.pop(connection).readers.clear()
+            self._talkers.pop(connection).end()
             if not talker.past:
                 self.lines.add(Spoken(now, talker, "note", partial(Said, "connection closed")))
                 if talker.logged_in:
@@ -170,9 +179,13 @@ class Watch:
         elif not talker.past:
             for meaning, wording in talker.readers[way].feed(data):
                 self.lines.add(Spoken(now, talker, "in" if way == "in" else "out", wording, meaning == "heartbeat"))
-                if meaning in ("login", "logout"):
-                    talker.logged_in |= meaning == "login"
-                    self.notices.add(self._notice(meaning, talker.name, talker.listener))
+                if meaning == "login" and not talker.logged_in:
+                    talker.logged_in = True
+                    self.notices.add(self._notice("login", talker.name, talker.listener))
+                talker.logging_out |= meaning == "logout"
+                if talker.logging_out and talker.logged_in:  # It may have come in one write with the login.
+                    talker.logging_out = False
+                    self.notices.add(self._notice("logout", talker.name, talker.listener))
 
     def _talker(self, connection: Client) -> Talker:
         if connection not in self._talkers:

@@ -5,6 +5,7 @@ import re
 from xml.etree import ElementTree
 
 import pytest
+import typer
 
 from elox.cli.scenario import scenario
 from elox.server.errors import ServerError
@@ -26,17 +27,17 @@ async def run(venue, tmp_path, *texts):
     paths = [tmp_path / f"{number}.toml" for number in range(len(texts))]
     for path, text in zip(paths, texts, strict=True):
         path.write_text(text)
-    with pytest.raises(Exception) as ended:  # noqa: PT011
+    with pytest.raises(typer.Exit) as ended:
         await asyncio.to_thread(scenario, paths, venue.url(), "fix:FIXC", 60, tmp_path / "out" / "junit.xml")
     return ended.value.exit_code, ElementTree.parse(tmp_path / "out" / "junit.xml").find("testsuite")
 
 
 async def told(capsys, words):
     output = ""
-    while words not in output:
-        assert "FAILED" not in output, output
-        await asyncio.sleep(0.005)
-        output += capsys.readouterr().out
+    async with asyncio.timeout(100):
+        while f"> {words}" not in output:
+            await asyncio.sleep(0.005)
+            output += capsys.readouterr().out
 
 
 async def test_the_manuals_scenario_passes_with_a_client_that_does_as_it_is_told(venue, tmp_path, capsys):

@@ -172,7 +172,9 @@ async def test_a_hold_does_not_get_round_cancel_on_disconnect(venues):
 async def test_at_the_limit_the_oldest_is_carried_out_and_a_new_session_drops_the_rest_aloud(venues):
     venue = await venues.start(limits={"held_messages": 2})
     await arm(venue, "hold_request", OUCH, count=9)
-    assert said(await (await logged_in(venue)).ask(enter(b"A") + enter(b"B") + enter(b"C") + enter(b"D")))[0] == "A A"
+    raw = await logged_in(venue)
+    assert said(await raw.ask(enter(b"A") + enter(b"B") + enter(b"C"))) == ["A A", "A B", "A C"]
+    assert said(await raw.ask(enter(b"D"))) == []
     assert "limits.held_messages" in venue.complaints[0]
     await venue.post("/v1/clock", {"to": "2017-08-02T10:00"})
     assert "held requests were dropped: their session ended" in venue.complaints[-1]
