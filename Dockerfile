@@ -5,7 +5,7 @@ ARG ELOX_COMPILE=1
 WORKDIR /src
 COPY . .
 RUN python -m venv --without-pip /opt/elox \
-    && python -m pip --python /opt/elox/bin/python install --no-cache-dir --constraint constraints.txt .
+    && python -m pip --python /opt/elox/bin/python install --no-cache-dir --constraint constraints.txt ".[databento]"
 RUN /opt/elox/bin/elox --version
 
 FROM python:3.11-slim-bookworm
