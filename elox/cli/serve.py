@@ -91,6 +91,7 @@ async def _serve(config: Config, data_dir: Path | None, ready_file: Path | None,
     from elox.server.journal.files import write_atomically
 
     exchange = Exchange(config, data_dir)
+    exchange.lingers = True
     for number in (signal.SIGTERM, signal.SIGINT):
         asyncio.get_running_loop().add_signal_handler(number, exchange.stopping.set)
     async with exchange, asyncio.TaskGroup() as tasks:

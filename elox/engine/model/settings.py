@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from msgspec import Meta, Struct, field
 
-from elox.engine.model.terms import MinimumBy, SelfMatch
+from elox.engine.model.terms import MinimumBy, SelfMatch, SelfMatchLevel
 
 # Held in ten-thousandths. A configuration file writes these as decimals.
 Price = Annotated[int, Meta(ge=0, le=2_000_000_000, extra={"decimal": True})]
@@ -115,6 +115,9 @@ class MemberSpec(Struct, frozen=True, kw_only=True):
     mpid: str
     elo_attested: bool = False
     market_maker: bool = True
+    # For self-match prevention: members that give the same name are under common ownership, or affiliated.
+    organization: str = ""
+    affiliate: str = ""
     registered_in: tuple[str, ...] = ()  # The symbols for which the feed gives its position.
 
 
@@ -126,6 +129,7 @@ class PortTerms(Struct, frozen=True, kw_only=True):
     cancel_on_disconnect: bool = False
     drop_copy: bool = False  # It enters nothing, and is told of all its member's orders.
     self_match: SelfMatch = SelfMatch.ALLOW
+    self_match_level: SelfMatchLevel = SelfMatchLevel.FIRM
     self_match_group: str = ""
     minimum_by: MinimumBy | None = None
     when_price_frees: Literal["leave", "cancel", "reenter"] = "leave"
