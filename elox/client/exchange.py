@@ -233,6 +233,10 @@ class Exchange:
         """Carry out the requests that `hold_request` has kept. Returns how many there were."""
         return int(self.control.post(f"{_port(port)}/release")["released"])
 
+    def set_sequence(self, port: str, *, next_in: int | None = None, next_out: int | None = None) -> Record:
+        """Set the MsgSeqNum that a FIX port expects next, or sends next. Returns both as they now stand."""
+        return Record(self.control.put(f"{_port(port)}/sequence", {"next_in": next_in, "next_out": next_out}))
+
     def held(self) -> list[Record]:
         """The held requests, each with its `port`, `request` and `token`."""
         return list(map(Record, self.control.get("/v1/held")))

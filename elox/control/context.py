@@ -8,6 +8,7 @@ from typing import Any, Protocol, TypeVar, get_type_hints
 
 from elox.engine.queries import Market, Member, Symbol
 from elox.gateways.feed.encoder import ItchEncoder
+from elox.gateways.fix.gateway import FixGateway
 from elox.gateways.history import ShortLifeLog, TradeLog
 from elox.gateways.hub import Hub
 from elox.gateways.replay.replays import Replays
@@ -37,6 +38,7 @@ class Listeners(Protocol):
 @dataclass(frozen=True)
 class Context:
     hub: Hub
+    fix: FixGateway
     itch: ItchEncoder
     record: Record
     trades: TradeLog

@@ -5,12 +5,13 @@ from collections.abc import Iterable
 from itertools import count
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from elox.engine.model.commands import OpenPort
 from elox.engine.model.names import is_mpid
 from elox.engine.model.settings import MemberSpec, PortSpec, port_name
 from elox.gateways.hub import Hub
-from elox.protocols.fix.dictionary import Dialect
+from elox.protocols.fix.dictionary import Dialect, Validation
 
 
 class Login(Struct, frozen=True, kw_only=True):
@@ -19,16 +20,23 @@ class Login(Struct, frozen=True, kw_only=True):
     password: str | None = None
     dialect: Dialect = "standard"
     reset_on_logon: bool = False
+    validation: Validation = "standard"
+    daily_reset: bool = True
+    cancel_on_disconnect: bool = False
 
 
 class Logins:
-    def __init__(self, hub: Hub, listed: Iterable[Login], members: Iterable[str]) -> None:
+    def __init__(self, hub: Hub, listed: Iterable[Login], members: Iterable[str], any_fix: Login) -> None:
+        """`any_fix` has the settings of a FIX login that is not listed."""
+        self._any_fix = any_fix
         self._hub = hub
         self._listed = {port_name(login.protocol, login.user): login for login in listed}
         self._configured_members = frozenset(members)
 
     def settings(self, protocol: str, user: str) -> Login:
-        return self._listed.get(port_name(protocol, user)) or Login(protocol=protocol, user=user)
+        if (listed := self._listed.get(port_name(protocol, user))) is not None:
+            return listed
+        return replace(self._any_fix, user=user) if protocol == "fix" else Login(protocol=protocol, user=user)
 
     def knows(self, protocol: str, user: str) -> bool:
         if self._listed:
@@ -50,12 +58,16 @@ class Logins:
     def open_port(self, protocol: str, user: str) -> str:
         """Give an unlisted login its port, the first time. Returns why it cannot have one; blank if it has."""
         market = self._hub.sequencer.engine.market
-        if port_name(protocol, user) in market.ports:
+        cancels = self.settings(protocol, user).cancel_on_disconnect
+        if (known := market.ports.get(port_name(protocol, user))) is not None:
+            if protocol == "fix" and known.spec.cancel_on_disconnect != cancels:  # `[fix]` changed over a restart.
+                spec = replace(known.spec, cancel_on_disconnect=cancels)
+                self._hub.sequencer.submit(OpenPort(spec, known.member.spec))
             return ""
         if len(market.ports) >= self._hub.limits.ports:
             return f"there are already {len(market.ports)} ports (limits.ports)"
         mpid = self._member_for(user)
-        port = PortSpec(protocol=protocol, user=user, member=mpid, any_firm=True)
+        port = PortSpec(protocol=protocol, user=user, member=mpid, any_firm=True, cancel_on_disconnect=cancels)
         self._hub.sequencer.submit(OpenPort(port, MemberSpec(mpid=mpid, elo_attested=True)))
         return ""
 

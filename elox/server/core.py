@@ -52,7 +52,12 @@ class Core:
         self.store = ScratchStore() if data_dir is None else DurableStore(data_dir, config.journal.sync)
         self.sequencer = Sequencer(self.clock, self.store, on_failure)
         self.hub = Hub(self.sequencer, config.limits, real_clock)
-        logins = Logins(self.hub, (port.login for port in config.ports), (member.mpid for member in config.members))
+        logins = Logins(
+            self.hub,
+            (port.login for port in config.ports),
+            (member.mpid for member in config.members),
+            config.fix.login,
+        )
         self.ouch42 = OuchGateway(self.hub, logins, "ouch42", Ouch42Account)
         self.ouch50 = OuchGateway(self.hub, logins, "ouch50", Ouch50Account)
         self.fix = FixGateway(self.hub, logins, config.fix.comp_id)

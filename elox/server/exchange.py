@@ -97,6 +97,7 @@ class Exchange:
         core, config = self.core, self.config
         return Context(
             hub=core.hub,
+            fix=core.fix,
             itch=core.itch,
             record=core.store,
             trades=core.trades,

@@ -80,6 +80,7 @@ async def test_every_call_answers_as_described(venue, described):
                 continue
         values = VALUES | ({"symbol": "NOEL"} if each["operationId"] == "resume" else {})
         values |= {"port": "control:CTRL"} if each["operationId"] in ("exchange_cancel", "release") else {}
+        values |= {"port": "fix:ANY"} if each["operationId"] == "set_sequence" else {}
         values |= {"id": 1} if path.startswith("/v1/replays") else {}
         url = re.sub(r"\{(\w+)\}", lambda name, values=values: str(values.get(name[1], "x")), path)
         query = {p["name"]: values[p["name"]] for p in each["parameters"] if p["required"] and p["in"] == "query"}

@@ -189,8 +189,7 @@ class FixConnection(Connection):
         gateway.connections[name] = self
         port = self._port = gateway.ports[name]
         self.logged_in(name)
-        port.speak(message.begin_string)
-        port.session.connect(self, message)
+        port.connect(self, message)
 
     def _check_identity(self, message: FixMessage) -> str:
         gateway, fields = self._gateway, message.fields
@@ -203,7 +202,8 @@ class FixConnection(Connection):
             return f"TargetCompID is {fields.get(56, '')[:80]!a}; expected {gateway.comp_id}"
         if not gateway.logins.knows("fix", user):
             return gateway.logins.check("fix", user, "")
-        dictionary = spoken(message.begin_string, gateway.logins.settings("fix", user).dialect)
+        login = gateway.logins.settings("fix", user)
+        dictionary = spoken(message.begin_string, login.dialect, login.validation)
         return check_logon(dictionary, message, self.hub.clock())
 
 

@@ -15,6 +15,7 @@ from typing import Final, Literal
 from elox.protocols.fix import fix42, fix44, fix50, nasdaq
 
 Dialect = Literal["standard", "inet"]
+Validation = Literal["standard", "strict", "lenient"]
 
 FIX42: Final = "FIX.4.2"
 FIX44: Final = "FIX.4.4"
@@ -53,7 +54,7 @@ class Dictionary:
     names: dict[str, str]
     bodies: dict[str, Members]  # Only the messages that elox reads or writes.
     fields: dict[int, Field]
-    ignores_other_tags: bool = False
+    validation: Validation = "strict"  # Which of the tags that do not belong are ignored.
 
 
 @cache
@@ -77,8 +78,8 @@ def standard(begin_string: str) -> Dictionary:
 
 
 @cache
-def spoken(begin_string: str, dialect: Dialect) -> Dictionary:
-    """What a port speaks: the standard, with Nasdaq's tags and values."""
+def spoken(begin_string: str, dialect: Dialect, validation: Validation = "standard") -> Dictionary:
+    """What a port speaks: the standard, with Nasdaq's tags and values. INET FIX ignores what it lacks."""
     base = standard(begin_string)
     fields = dict(base.fields)
     for tag, added in _fields(nasdaq.FIELDS, {}).items():
@@ -89,13 +90,18 @@ def spoken(begin_string: str, dialect: Dialect) -> Dictionary:
         bodies = {key: members for key, members in bodies.items() if key not in nasdaq.INET_LACKS}
         for key, tags in nasdaq.INET_OPTIONAL.items():
             bodies[key] |= _members(tags)
+        supported = _members(nasdaq.INET_SUPPORTED)
+        bodies |= {key: {tag: each for tag, each in bodies[key].items() if tag in supported} for key in "DFG"}
+    bodies[nasdaq.PURGE] = _members(nasdaq.BODIES[nasdaq.PURGE])
     return replace(
         base,
         tags=base.tags | set(fields),
         session_tags=base.session_tags if begin_string == FIXT else base.tags | set(fields),
         bodies=bodies,
         fields=fields,
-        ignores_other_tags=dialect == "inet",
+        message_types=base.message_types | {nasdaq.PURGE},
+        names=base.names | {nasdaq.PURGE: "PurgeRequest"},
+        validation="lenient" if dialect == "inet" else validation,
     )
 
 

@@ -21,7 +21,7 @@ _NEGATIVE_TAG: Final = re.compile(r"-[0-9]{1,9}")  # It gets a Reject, where oth
 
 
 class FixMessage:
-    __slots__ = ("begin_string", "fields", "msg_type", "size", "tags", "values")
+    __slots__ = ("begin_string", "fields", "ignored", "msg_type", "size", "tags", "values")
 
     def __init__(self, tags: tuple[int, ...], values: list[str], fields: dict[int, str], size: int) -> None:
         self.tags = tags
@@ -30,6 +30,7 @@ class FixMessage:
         self.fields = fields
         self.begin_string = values[0]
         self.msg_type = values[2]
+        self.ignored: tuple[int, ...] = ()  # The tags that validation has taken out.
 
 
 @dataclass(frozen=True)

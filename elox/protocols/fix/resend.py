@@ -30,6 +30,12 @@ class Resend:
         self._gap_fill = gap_fill
         self._run_start = 0  # Of the session messages not yet covered by a gap fill.
 
+    def skip_to(self, number: int) -> None:
+        """The numbers before this one were never used, so one gap fill covers them."""
+        if min(number, self.last) > self.next:
+            self._run_start = self._run_start or self.next
+            self.next = min(number, self.last)
+
     def serve(self, stored: list[bytes], sending_time: str) -> list[bytes]:
         """`stored` holds the messages numbered from `next` on."""
         out = []

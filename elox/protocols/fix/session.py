@@ -31,6 +31,9 @@ class Store(Protocol):
     def kept_from(self, number: int) -> list[bytes]:
         """Some of the messages sent, starting with this one."""
 
+    def first_used(self, number: int) -> int:
+        """This number or, if an operator had the session pass over it, the next that it did not."""
+
     def reset(self) -> None: ...
 
 
@@ -89,6 +92,7 @@ class Session:
         reset_on_logon: bool = False,
         honours_reset_flag: bool = True,
         max_held: int = 10_000,
+        on_begin: Callable[[FixMessage], object] = bool,
     ) -> None:
         self.dictionary = dictionary
         self.our_id = our_id
@@ -101,6 +105,7 @@ class Session:
         self._reset_on_logon = reset_on_logon
         self._honours_reset_flag = honours_reset_flag
         self._max_held = max_held
+        self._on_begin = on_begin  # Given the Logon that starts a session.
         self._interval = 0
         self._last_heard = self._last_sent = 0.0
         self._testing = False
@@ -122,11 +127,16 @@ class Session:
         self._logon(logon)
 
     def disconnect(self) -> None:
-        self.link = self._resend = self._logout_sent = None
+        self.link = self._logout_sent = None
         self._testing = False
+        self.forget_gaps()
+        self._publisher.on_disconnect()
+
+    def forget_gaps(self) -> None:
+        """Drop what waits on either sequence."""
+        self._resend = None
         self._unwritten = self._held_bytes = self._asked_to = 0
         self._held.clear()
-        self._publisher.on_disconnect()
 
     def send(self, msg_type: str, body: str, header: str = "") -> None:
         """Number and keep a message, and write it if the client is here. `header` holds further header tags."""
@@ -257,6 +267,7 @@ class Session:
             return
         self._last_sent = self._clock()
         if self._resend is not None:
+            self._resend.skip_to(self.store.first_used(self._resend.next))
             part = self._resend.serve(self.store.kept_from(self._resend.next), _stamp(self._last_sent))
             if self._resend.next > self._resend.last:
                 self._resend = None
@@ -293,6 +304,8 @@ class Session:
             text = f"NextExpectedMsgSeqNum too high, expecting at most {self.store.next_out} but received {wanted}"
             self.logout(text, text=text)
         else:
+            if self.store.next_in == 1:
+                self._on_begin(message)
             missed = 0 < wanted < self.store.next_out
             self._interval = max(0, int(message.fields[108]))
             version = FIX50SP2 if self.dictionary.begin_string == FIXT else ""

@@ -7,7 +7,7 @@ from enum import IntEnum
 from functools import lru_cache
 from typing import Final
 
-from elox.protocols.fix.dictionary import FIX50SP2, ONLY_SENT, SESSION_TYPES, Dictionary, Field, Members
+from elox.protocols.fix.dictionary import FIX50SP2, ONLY_SENT, SESSION_TYPES, Dictionary, Field, Members, every_tag
 from elox.protocols.fix.framing import FixMessage
 from elox.protocols.fix.times import parse_time
 
@@ -59,6 +59,7 @@ class Fault:
 Check = Callable[[str], object]
 
 _APPL_VER_ID: Final = 1128
+_FIRST_USER_TAG: Final = 5000
 _DECIMAL: Final = re.compile(r"-?(?:[0-9]{1,30}\.?[0-9]{0,30}|\.[0-9]{1,30})").fullmatch
 
 
@@ -104,17 +105,19 @@ class _Plan:
         self.checks: list[_Position] = []  # Up to the first fault of shape.
         self.counts: list[tuple[int, int]] = []  # A group count's position, and the entries found.
         self._dictionary = dictionary
-        self._tags = tags
+        body = None if msg_type in ONLY_SENT else dictionary.bodies.get(msg_type)
+        ignored = _ignored(dictionary, msg_type, body, tags)
+        self.ignored = tuple(sorted(ignored))
+        self.kept = [index for index, tag in enumerate(tags) if tag not in ignored]
+        self.tags = tuple([tags[index] for index in self.kept])  # Positions count only these.
         self._existing = dictionary.session_tags if msg_type in SESSION_TYPES else dictionary.tags
-        self.fault = self._walk(None if msg_type in ONLY_SENT else dictionary.bodies.get(msg_type))
+        self.fault = self._walk(body)
 
     def _walk(self, body: Members | None) -> Fault | None:
-        dictionary, tags = self._dictionary, self._tags
+        dictionary, tags = self._dictionary, self.tags
         sections = (dictionary.header, body or {}, dictionary.trailer)
         section = 0
         for tag in tags:
-            if dictionary.ignores_other_tags and tag not in dictionary.tags:
-                continue
             belongs = 0 if tag in _flat(dictionary) else 2 if tag in dictionary.trailer else 1
             if belongs < section:
                 return Fault(Reason.OUT_OF_ORDER, tag)
@@ -136,7 +139,7 @@ class _Plan:
                     return after
                 index = after
                 continue
-            if not dictionary.ignores_other_tags:
+            if dictionary.validation != "lenient":
                 if tag not in self._existing:
                     return Fault(Reason.INVALID_TAG, tag)
                 if body is not None:
@@ -147,7 +150,7 @@ class _Plan:
 
     def _field(self, index: int, members: Members) -> int | Fault:
         """Take the field at `index`, with its group if it is a count. Returns the position after."""
-        tags = self._tags
+        tags = self.tags
         self.checks.append(_Position(index, _check(self._dictionary.fields[tags[index]])))
         group = members[tags[index]].group
         position = index + 1
@@ -175,10 +178,16 @@ _kept_plan: Final = lru_cache(maxsize=256)(_Plan)
 
 
 def validate(dictionary: Dictionary, message: FixMessage) -> Fault | None:
+    """The tags that the dictionary ignores are taken out of the message, so nothing acts on an unchecked value."""
     if message.msg_type not in dictionary.message_types:
         return Fault(Reason.INVALID_MSG_TYPE) if message.msg_type else Fault(Reason.NO_VALUE, 35)
     tags, values = message.tags, message.values
     plan = (_kept_plan if len(tags) < 100 else _Plan)(dictionary, message.msg_type, tags)
+    if plan.ignored:
+        tags, values = plan.tags, [values[index] for index in plan.kept]
+        message.tags, message.values, message.ignored = tags, values, plan.ignored
+        for tag in plan.ignored:
+            del message.fields[tag]
     for position in plan.checks:
         value = values[position.index]
         if not value:
@@ -195,6 +204,15 @@ def validate(dictionary: Dictionary, message: FixMessage) -> Fault | None:
         if not _is_unsigned(values[index]) or int(values[index]) != entries:
             return Fault(Reason.GROUP_COUNT, tags[index])
     return plan.fault
+
+
+def _ignored(dictionary: Dictionary, msg_type: str, body: Members | None, tags: tuple[int, ...]) -> set[int]:
+    others = set(tags) - every_tag(dictionary.header | (body or {}) | dictionary.trailer)
+    if dictionary.validation == "lenient":
+        return others
+    if dictionary.validation == "strict" or (msg_type in SESSION_TYPES and msg_type != "A"):
+        return set()
+    return {tag for tag in others if tag >= _FIRST_USER_TAG}
 
 
 def _missing(members: Members, present: set[int]) -> Fault | None:

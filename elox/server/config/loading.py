@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from elox.engine.model.names import MAX_SYMBOLS, RESERVED_MPID, is_mpid, is_symbol
 from elox.engine.model.settings import MemberSpec
 from elox.server.config import overrides, toml
-from elox.server.config.schema import DEFAULT_START, Clock, Config, Feed, Port, Tls
+from elox.server.config.schema import DEFAULT_START, Clock, Config, Feed, Fix, Port, Tls
 from elox.server.config.symbol_list import read_symbols
 from elox.server.errors import ServerError
 
@@ -36,7 +36,9 @@ def make_config(raw: Mapping[str, Any], directory: Path = Path()) -> Config:
         clock=clock,
         symbols=tuple(replace(symbol, name=symbol.name.strip().upper()) for symbol in config.symbols),
         members=tuple(_tidy_member(member) for member in config.members),
-        ports=tuple(_tidy_port(port) for port in config.ports),
+        ports=tuple(
+            _tidy_port(port, given, config.fix) for port, given in zip(config.ports, raw.get("ports", ()), strict=True)
+        ),
     )
     _check_feed(config.feed)
     _check_symbols(config)
@@ -89,7 +91,9 @@ def _tidy_member(member: MemberSpec) -> MemberSpec:
     return replace(member, mpid=member.mpid.strip().upper(), registered_in=symbols)
 
 
-def _tidy_port(port: Port) -> Port:
+def _tidy_port(port: Port, given: Mapping[str, Any], fix: Fix) -> Port:
+    if port.protocol == "fix":
+        port = replace(port, **{name: value for name, value in fix.port_defaults.items() if name not in given})
     user = port.user.strip()
     return replace(port, member=port.member.strip().upper(), user=user if port.protocol == "fix" else user.upper())
 
@@ -145,8 +149,11 @@ def _check_ports(config: Config) -> None:
             continue
         if port.password is None or len(port.password) > 10 or not port.password.isascii():
             raise ServerError(f"{key}.password: {port.protocol} needs one, of at most 10 ASCII characters")
-        if port.dialect != "standard" or port.reset_on_logon or port.drop_copy:
-            raise ServerError(f"{key}: dialect, reset_on_logon and drop_copy are for FIX ports")
+        is_default = port.dialect == port.validation == "standard" and port.daily_reset
+        if not is_default or port.reset_on_logon or port.drop_copy:
+            raise ServerError(
+                f"{key}: validation, daily_reset, dialect, reset_on_logon and drop_copy are for FIX ports"
+            )
     _check_unique("ports", (f"{port.protocol} user {port.user}" for port in config.ports))
 
 

@@ -12,7 +12,7 @@ from elox.engine.model import editions
 from elox.engine.model.settings import MemberSpec, PortSpec, PortTerms, Rules, SymbolSpec, VenueSpec
 from elox.gateways.limits import Limits
 from elox.gateways.logins import Login
-from elox.protocols.fix.dictionary import Dialect
+from elox.protocols.fix.dictionary import Dialect, Validation
 from elox.server.clock import Mode
 
 PortNumber = Annotated[int, Meta(ge=0, le=65_535)]
@@ -73,6 +73,20 @@ class Journal(Struct, frozen=True, kw_only=True):
 
 class Fix(Struct, frozen=True, kw_only=True):
     comp_id: Annotated[str, Meta(pattern=r"^[!-~]{1,64}\Z")] = "INET"
+    # For every FIX port that does not give its own.
+    dialect: Dialect = "standard"
+    validation: Validation = "standard"
+    daily_reset: bool = True
+    reset_on_logon: bool = False
+    cancel_on_disconnect: bool = False
+
+    @property
+    def port_defaults(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self.__struct_fields__ if name != "comp_id"}
+
+    @property
+    def login(self) -> Login:
+        return Login(protocol="fix", user="", **self.port_defaults)
 
 
 class Tls(Struct, frozen=True, kw_only=True):
@@ -109,6 +123,8 @@ class Port(PortTerms, frozen=True, kw_only=True):
     password: str | None = None
     dialect: Dialect = "standard"
     reset_on_logon: bool = False
+    validation: Validation = "standard"
+    daily_reset: bool = True
 
     @property
     def spec(self) -> PortSpec:
@@ -117,13 +133,7 @@ class Port(PortTerms, frozen=True, kw_only=True):
 
     @property
     def login(self) -> Login:
-        return Login(
-            protocol=self.protocol,
-            user=self.user,
-            password=self.password,
-            dialect=self.dialect,
-            reset_on_logon=self.reset_on_logon,
-        )
+        return Login(**{name: getattr(self, name) for name in Login.__struct_fields__})
 
 
 class Config(Struct, frozen=True, kw_only=True):
