@@ -5,7 +5,7 @@ import time
 
 import pytest
 
-from elox.gateways.fix import gateway
+from elox.gateways.fix import holding
 from tests.support import needs
 from tests.support.spec import fix_messages, utc
 from tests.support.venue import Venue
@@ -136,7 +136,7 @@ async def test_script(venues, monkeypatch, name, form):
     start = float(int(time.time()))
     monkeypatch.setattr(Venue, "real_clock", lambda venue: start + venue.skew)
     if name in ECHO.split():
-        monkeypatch.setattr(gateway, "Requests", Echo)
+        monkeypatch.setattr(holding, "Requests", Echo)
     player = Player(await venues.start(**ACCEPTOR))
 
     for line in script.read_text("latin-1").split("\n"):
