@@ -98,6 +98,15 @@ async def test_the_session_s_status_follows_the_day(venues, version):
     ]
 
 
+@pytest.mark.parametrize(("tags", "symbol"), [("65=B|", "ZZ.B"), ("65=PRA|167=PS|", "ZZ-A"), ("", "ZZ")])
+async def test_a_security_is_named_as_on_an_order(venues, tags, symbol):
+    venue = await venues.start(symbols=[{"name": name} for name in ("ZZ", "ZZ.B", "ZZ-A")])
+    client = await logged_on(venue, "FIXT.1.1")
+
+    assert pick((await client.ask("e", f"324=R|263=0|55=ZZ|{tags}"))[0], 55, 326) == (symbol, "17")
+    assert (await client.ask("V", f"262=R|263=0|264=1|267=1|269=0|146=1|55=ZZ|{tags}"))[0][55] == symbol
+
+
 async def test_mass_status_reports_the_port_s_live_orders(venue):
     client, other = await logged_on(venue, "FIX.4.4"), await venue.fix(version="FIX.4.4")
     other.enter("sell", 40, "AAPL", "11.00")

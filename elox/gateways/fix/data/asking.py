@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from typing import Final
 
 from elox.engine.queries import Market, Symbol
+from elox.gateways.fix import instrument, tags
+from elox.gateways.refusals import UntranslatableError
 
 # SubscriptionRequestType (263).
 SUBSCRIBE: Final = "1"
@@ -20,9 +22,8 @@ TRADING_SESSION: Final = "9"
 
 _MAX_SUBSCRIPTIONS: Final = 16
 SESSION_ID: Final = "1"  # The one trading session. FIX 5.0 calls it Day.
-_STOCK_TYPES: Final = ("CS", "NONE")
 _EXCHANGE_SYMBOL: Final = "8"
-_DERIVATIVE_TAGS: Final = (200, 201, 202, 541, 600)
+_KIND_TAGS: Final = (167, 200, 201, 202, 460, 461, 541)  # They say what kind of security is meant.
 
 
 class RefusedError(Exception):
@@ -47,21 +48,20 @@ def check_room(subscriptions: int) -> None:
         raise RefusedError(f"this connection already has {_MAX_SUBSCRIPTIONS} such subscriptions", code=BANDWIDTH)
 
 
-def symbol_name(fields: Mapping[int, str]) -> str:
-    name = fields.get(55, "[N/A]")
-    if name == "[N/A]" and fields.get(22) == _EXCHANGE_SYMBOL:
-        name = fields.get(48, name)
-    return f"{name}.{fields[65]}" if 65 in fields else name
-
-
-def is_stock(fields: Mapping[int, str]) -> bool:
-    return fields.get(167, "CS") in _STOCK_TYPES and not any(tag in fields for tag in _DERIVATIVE_TAGS)
-
-
 def named(market: Market, fields: Mapping[int, str]) -> Symbol | None:
-    """The listed stock that these Instrument tags describe."""
-    return market.symbols.get(symbol_name(fields)) if is_stock(fields) else None
+    """The listed stock that these Instrument tags describe, by the rules for an order."""
+    try:
+        tags.check({tag: fields[tag] for tag in _KIND_TAGS if tag in fields})
+    except UntranslatableError:
+        return None
+    return market.symbols.get(_symbol_name(market, fields))
 
 
-def not_listed(fields: Mapping[int, str]) -> str:
-    return f"{symbol_name(fields)[:40]!a} is not listed, or the other tags do not describe a stock"
+def not_listed(market: Market, fields: Mapping[int, str]) -> str:
+    return f"{_symbol_name(market, fields)[:40]!a} is not listed, or the other tags do not describe a stock"
+
+
+def _symbol_name(market: Market, fields: Mapping[int, str]) -> str:
+    if fields.get(55, "[N/A]") == "[N/A]" and fields.get(22) == _EXCHANGE_SYMBOL:
+        return fields.get(48, "")
+    return instrument.symbol(fields, market.symbols)

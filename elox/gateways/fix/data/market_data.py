@@ -62,6 +62,7 @@ class MarketData:
 
     def _symbols(self, message: FixMessage) -> list[str]:
         port = self._subscriber.port
+        market = port.sequencer.engine.market
         members = every_tag(port.session.dictionary.bodies["V"][146].group)
         instruments: list[dict[int, str]] = []
         for tag, value in zip(message.tags, message.values, strict=True):
@@ -73,9 +74,9 @@ class MarketData:
             raise RefusedError("NoRelatedSym (146) is 0; expected at least one symbol", code=_UNKNOWN_SYMBOL)
         symbols: dict[str, None] = {}
         for instrument in instruments:
-            symbol = named(port.sequencer.engine.market, instrument)
+            symbol = named(market, instrument)
             if symbol is None:
-                raise RefusedError(not_listed(instrument), code=_UNKNOWN_SYMBOL)
+                raise RefusedError(not_listed(market, instrument), code=_UNKNOWN_SYMBOL)
             symbols[symbol.name] = None
         return list(symbols)
 

@@ -24,13 +24,15 @@ def answer(port: FixPort, reporter: Reporter, fields: dict[int, str]) -> Answer:
         raise asking.RefusedError(
             f"MassStatusReqType (585) is {fields[585]}; expected 1 a symbol, or 6 or 7 all orders"
         )
-    if fields[585] == _BY_SYMBOL and asking.named(port.sequencer.engine.market, fields) is None:
-        raise asking.RefusedError(asking.not_listed(fields), reason=asking.UNKNOWN_SECURITY)
-    return _reports(port, reporter, fields)
+    if fields[585] != _BY_SYMBOL:
+        return _reports(port, reporter, fields, "")
+    market = port.sequencer.engine.market
+    if (symbol := asking.named(market, fields)) is None:
+        raise asking.RefusedError(asking.not_listed(market, fields), reason=asking.UNKNOWN_SECURITY)
+    return _reports(port, reporter, fields, symbol.name)
 
 
-def _reports(port: FixPort, reporter: Reporter, fields: dict[int, str]) -> Answer:
-    symbol = asking.symbol_name(fields) if fields[585] == _BY_SYMBOL else ""
+def _reports(port: FixPort, reporter: Reporter, fields: dict[int, str], symbol: str) -> Answer:
     orders = [order for order in reporter.orders.live.values() if _is_selected(order, symbol, fields)]
     yield len(reporter.orders.live)
     names = f"584={fields[584]}\x01911={len(orders)}\x01"

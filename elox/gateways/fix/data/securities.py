@@ -3,6 +3,7 @@
 from typing import Final
 
 from elox.engine.model.settings import SymbolSpec
+from elox.engine.queries import Market
 from elox.gateways.fix.data import asking
 from elox.gateways.fix.data.subscriber import Answer, Subscriber
 from elox.protocols.fix.framing import join
@@ -34,11 +35,11 @@ class _Request:
         self.criterion = _CRITERIA[msg_type].get(fields[559 if msg_type == "x" else 321], "")
         self.told_up_to = 0  # The last stock locate that it has been answered for.
 
-    def selects(self, symbol: str) -> bool:
+    def selects(self, market: Market, symbol: str) -> bool:
         fields = self.fields
         if self.criterion == "symbol" or (self.msg_type == "c" and fields.get(55, "[N/A]") != "[N/A]"):
-            return asking.is_stock(fields) and symbol == asking.symbol_name(fields)
-        return asking.is_stock(fields) and fields.get(460, _EQUITY) == _EQUITY and fields.get(461, "E")[0] == "E"
+            return asking.named(market, fields) is market.symbols[symbol]
+        return fields.get(167, "CS") == "CS" and fields.get(460, _EQUITY) == _EQUITY and fields.get(461, "E")[0] == "E"
 
 
 class Securities:
@@ -66,7 +67,7 @@ class Securities:
     def on_listed(self, locate: int, spec: SymbolSpec) -> None:
         """Each day announces the old symbols again."""
         for request in self._subscriptions.values():
-            if locate > request.told_up_to and request.selects(spec.name):
+            if locate > request.told_up_to and request.selects(self._port.sequencer.engine.market, spec.name):
                 request.told_up_to = locate
                 self._send(request, [spec], 1, is_last=True)
 
@@ -77,7 +78,9 @@ class Securities:
             specs = [] if symbol is None else [symbol.spec]
         else:
             specs = [
-                each.spec for each in market.symbols.values() if each.locate <= listed and request.selects(each.name)
+                each.spec
+                for each in market.symbols.values()
+                if each.locate <= listed and request.selects(market, each.name)
             ]
             yield listed
         if not specs:
