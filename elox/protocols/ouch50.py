@@ -345,14 +345,22 @@ def decode_appendage(data: bytes) -> Appendage:
         if not size or len(element) != size:
             raise ProtocolError(f"an appendage element says {size} bytes; expected 1 to {len(element) + len(data)}")
         tag, value = element[0], element[1:]
-        form = _FORMS.get(tag)
+        form, before = _FORMS.get(tag), appendage.get(tag)
         if form is None:
             appendage[tag] = value
         elif len(value) != struct.calcsize(">" + form):
             raise ProtocolError(f"appendage tag {tag} has {len(value)} bytes; expected {struct.calcsize('>' + form)}")
         else:
             appendage[tag] = unpad(value) if form[-1] in "cs" else struct.unpack(">" + form, value)[0]
+            if before not in (None, appendage[tag]):
+                raise ProtocolError(f"appendage tag {tag} came as {before!a} and as {appendage[tag]!a}; expected one")
     return appendage
+
+
+def channel_of(message: Message) -> int:
+    """Its UserRefIdx."""
+    appendage: Appendage | None = getattr(message, "appendage", None)
+    return int(appendage.get(Tag.USER_REF_IDX, 0)) if appendage else 0
 
 
 class _Codec(Codec[M], Generic[M]):

@@ -5,7 +5,16 @@ from msgspec.structs import replace
 from elox.engine.model import recording
 from elox.engine.model.reasons import Liquidity, Refusal
 from elox.engine.model.settings import PortSpec
-from elox.engine.model.terms import Customer, Instructions, MinimumBy, OrderType, Peg, SelfMatch, TimeInForce
+from elox.engine.model.terms import (
+    Customer,
+    Instructions,
+    MinimumBy,
+    OrderType,
+    Peg,
+    SelfMatch,
+    SelfMatchLevel,
+    TimeInForce,
+)
 
 
 class Profile:
@@ -35,9 +44,7 @@ class Profile:
         self.firm: str = given.firm or port.member
         attributable = given.attributable or kind is OrderType.PRICE_TO_DISPLAY or self.maker_peg
         self.attribution = self.firm if attributable else ""
-        hidden = kind is OrderType.NON_DISPLAYED or self.melo or self.midpoint
-        # PEG-4: a primary peg with an offset is displayed only if it is attributable.
-        hidden = hidden or (self.peg is Peg.PRIMARY and self.offset != 0 and not attributable)
+        hidden = given.is_hidden
         # MQ-3: a minimum quantity cannot be displayed, so asking for both makes an IOC.
         self.accepted = replace(given, tif=TimeInForce.IOC) if given.min_quantity and not hidden else given
         self.tif: TimeInForce = self.accepted.tif
@@ -55,7 +62,8 @@ class Profile:
         minimum_by = given.minimum_by or port.minimum_by or (MinimumBy.ONE if self.melo else MinimumBy.SEVERAL)
         self.minimum_by_one = minimum_by is MinimumBy.ONE
         self.self_match: SelfMatch = given.self_match or port.self_match
-        self.prevents_self_match = self.self_match is not SelfMatch.ALLOW
+        self.self_match_level: SelfMatchLevel = given.self_match_level or port.self_match_level
+        self.prevents_self_match = self.self_match not in (SelfMatch.ALLOW, SelfMatch.USE_REMOVER)
         self.group: str = port.self_match_group
         self.shown_liquidity = (
             Liquidity.ADDED_RETAIL if self.retail else Liquidity.ADDED_POST_ONLY if self.post_only else Liquidity.ADDED

@@ -8,6 +8,7 @@ from elox.engine.model.commands import CancelOrder, EnterOrder
 from elox.engine.model.events import Accepted, Canceled, Executed
 from elox.engine.model.reasons import RejectReason
 from elox.engine.model.settings import PortSpec
+from elox.engine.model.terms import SelfMatch
 from elox.gateways import letters
 from elox.gateways.hub import Hub
 from elox.gateways.names import UsedNames
@@ -74,7 +75,9 @@ class Ouch42Account(OuchAccount):
         if isinstance(message, ouch42.ReplaceOrder):
             self._replace(message)
         elif isinstance(message, ouch42.ModifyOrder):
-            if message.side in SIDES:
+            if not message.shares:
+                self.ignored("Modify Order has 0 shares; expected 1 or more. Cancel Order removes an order")
+            elif message.side in SIDES:
                 self.hub.change(commands.ModifyOrder(self.name, message.token, SIDES[message.side], message.shares))
             else:
                 self.ignored(f"Modify Order has side {message.side!a}; expected one of B S T E")
@@ -163,6 +166,8 @@ class Ouch42Account(OuchAccount):
             self.used.add(token)
             return ouch42.Rejected(time, token, terms42.REJECT_LETTERS.get(event.refusal.reason, "O"))
         if isinstance(event, events.Canceled) and (trade := event.prevented) is not None:
+            if trade.mode is SelfMatch.DECREMENT_BOTH_NO_DETAILS:
+                return ouch42.Canceled(time, token, event.decrement, "Q")
             flag = letters.LIQUIDITY[trade.liquidity]
             return ouch42.AiqCanceled(time, token, event.decrement, "Q", trade.shares, trade.price, flag)
         if isinstance(event, events.Repriced) and event.order_ref != event.previous_ref:

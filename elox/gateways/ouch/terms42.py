@@ -32,6 +32,7 @@ _TIMES_IN_FORCE: Final = {
     ouch42.TIF_MARKET_HOURS: TimeInForce.GTMC,
     ouch42.TIF_SYSTEM_HOURS: TimeInForce.SDAY,
 }
+_TIF_EXTENDED_CLOSE: Final = 99_996
 # Enough of an Enter Order to stand before its instructions.
 _HEAD: Final = b"O".ljust(32)
 
@@ -77,6 +78,9 @@ def replaced(old: Instructions, tif: int, display: str, iso: str, min_qty: int) 
     kind = look_up(_DISPLAYS, display, "display", RejectReason.DISPLAY)
     if old.order_type is OrderType.MIDPOINT_ELO:
         kind = look_up({"M": _MIDPOINT_ELO}, display, "display of an M-ELO", RejectReason.DISPLAY)
+    if tif == _TIF_EXTENDED_CLOSE:
+        text = f"time in force is {tif}, the Extended Trading Close, which is not offered"
+        raise UntranslatableError(RejectReason.TIME_IN_FORCE, text)
     timed = 0 < tif < ouch42.TIF_MARKET_HOURS
     return replace(
         kind,

@@ -6,7 +6,17 @@ from typing import Final
 from msgspec.structs import replace
 
 from elox.engine.model.reasons import RejectReason
-from elox.engine.model.terms import Capacity, Instructions, OrderType, Peg, Route, SelfMatch, Sweep, TimeInForce
+from elox.engine.model.terms import (
+    Capacity,
+    Instructions,
+    OrderType,
+    Peg,
+    Route,
+    SelfMatch,
+    SelfMatchLevel,
+    Sweep,
+    TimeInForce,
+)
 from elox.engine.model.units import SECOND
 from elox.gateways.ouch.account import CAPACITIES, CROSSES, CUSTOMERS
 from elox.gateways.refusals import UntranslatableError, look_up
@@ -17,14 +27,26 @@ _DISPLAYS: Final = {"Y": OrderType.PRICE_TO_COMPLY, "N": OrderType.NON_DISPLAYED
 _PEGS: Final = {"L": None, "P": Peg.MARKET, "M": Peg.MIDPOINT, "m": Peg.MIDPOINT, "R": Peg.PRIMARY}
 _ROUTES: Final = {"": None, "INET": None, "SCAN": Route.SCAN, "STGY": Route.STGY}
 _YES_NO: Final = {"Y": True, "N": False}
-AIQ_STRATEGIES: Final = {
-    "N": SelfMatch.ALLOW,
-    "D": SelfMatch.DECREMENT_BOTH,
-    "O": SelfMatch.CANCEL_OLDEST,
-    "W": SelfMatch.CANCEL_NEWEST,
+_STRATEGIES: Final = (
+    SelfMatch.DECREMENT_BOTH_NO_DETAILS,
+    SelfMatch.DECREMENT_BOTH,
+    SelfMatch.CANCEL_OLDEST,
+    SelfMatch.CANCEL_NEWEST,
+    SelfMatch.USE_REMOVER,
+)
+_LEVELS: Final = {
+    SelfMatchLevel.FIRM: "YDOWR",
+    SelfMatchLevel.ORGANIZATION: "ydowr",
+    SelfMatchLevel.AFFILIATE: "ZEPXS",
+    SelfMatchLevel.ANY: "01245",
+}
+AIQ_STRATEGIES: Final[dict[str, tuple[SelfMatch | None, SelfMatchLevel | None]]] = {
+    "*": (None, None),
+    "N": (SelfMatch.ALLOW, SelfMatchLevel.NONE),
+    **{row[place]: (mode, level) for level, row in _LEVELS.items() for place, mode in enumerate(_STRATEGIES)},
 }
 # What Replaced may carry. Accepted carries whatever came.
-ON_REPLACED: Final = (2, 3, 5, 6, 12, 15, 16, 17)
+ON_REPLACED: Final = (2, 3, 5, 6, 12, 15, 16, 17, 28, 29, 30)
 
 REJECT_CODES: Final = {
     RejectReason.NO_QUOTE: 1,
@@ -52,6 +74,7 @@ REJECT_CODES: Final = {
     RejectReason.TOO_LARGE: 30,
     RejectReason.LOCATE: 39,
     RejectReason.THROTTLED: 41,
+    RejectReason.SELF_MATCH_STRATEGY: 64,
 }
 OTHER: Final = 15
 
@@ -62,7 +85,9 @@ def instructions(letters: str, appendage: bytes, is_buy: bool) -> Instructions:
     tif, display, capacity, iso, cross = list(letters)
     tags = decode_appendage(appendage)
     sign = 1 if is_buy else -1
-    seconds = _number(tags, Tag.EXPIRE_TIME) if tif == "6" else 0
+    seconds = _number(tags, Tag.EXPIRE_TIME)
+    if seconds and tif != "6":
+        raise UntranslatableError(RejectReason.TIME_IN_FORCE, f"ExpireTime came with time in force {tif!a}; expected 6")
     if seconds >= 86_400:
         raise UntranslatableError(RejectReason.TIME_IN_FORCE, f"ExpireTime is {seconds}; expected under 86400 seconds")
     far_end = _number(tags, Tag.DISCRETION_PRICE)
@@ -70,6 +95,9 @@ def instructions(letters: str, appendage: bytes, is_buy: bool) -> Instructions:
         far_end = 0  # A pegged range with no cap.
     elif far_end > 2_000_000_000:
         raise UntranslatableError(RejectReason.PRICE, "DiscretionPrice is over 200000")
+    look_up(_YES_NO, _text(tags, Tag.SHARES_LOCATED, "N"), "SharesLocated", RejectReason.LOCATE)
+    strategy = str(tags.get(Tag.AIQ_STRATEGY, "*"))
+    mode, level = look_up(AIQ_STRATEGIES, strategy, "AIQ Strategy", RejectReason.SELF_MATCH_STRATEGY)
     handling = {"": False, "I": True}
     return replace(
         _kind(tags, display, cross),
@@ -85,13 +113,17 @@ def instructions(letters: str, appendage: bytes, is_buy: bool) -> Instructions:
         display_size=_number(tags, Tag.MAX_FLOOR),
         display_range=_number(tags, Tag.RANDOM_RESERVES),
         discretion_price=far_end,
-        discretion_peg=look_up(_PEGS, _text(tags, Tag.DISCRETION_PRICE_TYPE, "L"), "tag 10", RejectReason.PEG),
+        discretion_peg=look_up(
+            _PEGS, _text(tags, Tag.DISCRETION_PRICE_TYPE, "L"), "DiscretionPriceType", RejectReason.PEG
+        ),
         discretion_offset=sign * _number(tags, Tag.DISCRETION_PEG_OFFSET),
         trade_now=look_up(_YES_NO, _text(tags, Tag.TRADE_NOW, "N"), "TradeNow", RejectReason.OTHER),
         route=look_up(_ROUTES, _text(tags, Tag.ROUTE, ""), "Route", RejectReason.ROUTING),
         cross=look_up(CROSSES, cross, "cross type", RejectReason.CROSS),
         imbalance_only=look_up(handling, _text(tags, Tag.HANDLE_INST, ""), "HandleInst", RejectReason.UNSUPPORTED),
-        self_match=AIQ_STRATEGIES.get(_text(tags, Tag.AIQ_STRATEGY, "")),
+        self_match=mode,
+        self_match_level=level,
+        self_match_subgroup=_text(tags, Tag.AIQ_GROUP, ""),
     )
 
 
@@ -105,7 +137,7 @@ def _kind(tags: Appendage, display: str, cross: str) -> Instructions:
         if display == "N" or cross == "E":
             raise UntranslatableError(RejectReason.DISPLAY, "a Market Maker Peg is displayed, and is no M-ELO")
         return Instructions(order_type=OrderType.MARKET_MAKER_PEG)
-    peg = look_up(_PEGS, price_type, "PriceType", RejectReason.PEG)
+    peg = look_up(_PEGS | {"Q": None}, price_type, "PriceType", RejectReason.PEG)
     if cross == "E":
         return Instructions(order_type=OrderType.MIDPOINT_ELO, peg=None if peg is Peg.MIDPOINT else peg)
     if post_only and peg is Peg.MIDPOINT:
