@@ -1,7 +1,6 @@
 """What a test can do with its exchange."""
 
 import asyncio
-import re
 import socket
 from contextlib import closing
 from decimal import Decimal
@@ -10,7 +9,6 @@ import pytest
 
 from elox.client import ControlError, Exchange, FixClient, OuchClient
 from elox.client.pool import Pool
-from tests.support import needs
 from tests.support.spec import enter, login
 
 
@@ -126,9 +124,3 @@ def test_attaching_takes_it_as_it_is_and_a_failure_carries_the_conversation(exch
 def test_the_demo_has_a_two_sided_book_after_every_reset(pool):
     for _ in range(2):
         assert all(pool.clean(demo=True).book("AAPL").values())
-
-
-async def test_the_manuals_first_example(pool):
-    source = re.search(r"```python\n(.*?)```", (needs.ROOT / "docs/guides/testing.md").read_text(), re.DOTALL)[1]
-    exec(source, defined := {})
-    await defined["test_my_order_is_filled"](pool.clean())

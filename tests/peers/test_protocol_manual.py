@@ -23,7 +23,7 @@ def blocks(page):
 
 @pytest.mark.parametrize("page", ["protocols/ouch", "protocols/fix", "protocols/feed", "guides/clients"])
 def test_the_page_works_as_printed(page, tmp_path):
-    if page == "fix":
+    if page == "protocols/fix":
         needs.module("quickfix")
     command = [*needs.namespace(), sys.executable, "-m", "tests.peers.test_protocol_manual", page, tmp_path]
     done = subprocess.run(command, capture_output=True, text=True, timeout=120, cwd=needs.ROOT)
