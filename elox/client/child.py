@@ -23,8 +23,8 @@ class Child:
         if sys.platform == "win32":
             raise ControlError(f"{NO_WINDOWS}: Exchange.attach(URL), or pytest --elox-url URL")
         self.data = tempfile.TemporaryDirectory(prefix="elox-", ignore_cleanup_errors=True) if durable else None
-        self._request = {"file": file, "tables": tables, "demo": demo, "parent": os.getpid(), "watcher": watcher}
-        self._request["data"] = self.data and self.data.name
+        self._request: dict[str, Any] = {"file": file, "tables": tables, "demo": demo, "watcher": watcher}
+        self._request |= {"parent": os.getpid(), "data": None if self.data is None else self.data.name}
         self._log = tempfile.TemporaryFile("a+b")  # noqa: SIM115
         try:
             self._where = self._start(None)
