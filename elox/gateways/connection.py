@@ -198,7 +198,8 @@ class Connection:
 
     def _forget(self) -> None:
         self.hub.connections.pop(self, None)
-        self._late_output.take_all()
+        self._late_input.close()
+        self._late_output.close()
         if self.hub.tap is not None:
             self.hub.tap(self, "closed", b"")
         self.close()

@@ -45,6 +45,11 @@ class DelayLine:
         self.size = 0
         return taken
 
+    def close(self) -> None:
+        """Let go of its owner, which is then freed without the garbage collector."""
+        self.take_all()
+        self._deliver = lambda data: None
+
     def _stop_timer(self) -> None:
         if self._timer is not None:
             self._timer.cancel()

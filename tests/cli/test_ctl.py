@@ -101,3 +101,10 @@ def test_a_rejected_order_is_said_plainly_and_can_fail(ctl):
 )
 def test_the_clock_moves_to_a_time_as_people_write_it(ctl, to, now):
     assert json.loads(ctl(f"move-clock to={to}"))["now"] == now
+
+
+def test_an_objects_keys_may_be_given_one_by_one(ctl):
+    armed = json.loads(ctl("arm-fault refuse_order port=fix:ME when.min-shares=1000 when.token=007"))
+    assert armed["fault"]["when"] == {"min_shares": 1000, "token": "007"}
+    assert "did you mean when.symbol?" in ctl("arm-fault refuse_order port=fix:ME when.symbl=AAPL", 1)
+    assert "fields={'55': 'AAPL'}" in ctl("wait message fields.55=AAPL timeout_ms=0", 1)
