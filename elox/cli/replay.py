@@ -165,13 +165,14 @@ def _into_running(
 def _told(summary: Summary, symbols: int, seconds: float | None) -> list[str]:
     standing = f", from a book of {summary.standing_orders:,} orders" if summary.standing_orders else ""
     unit = "rows" if summary.format.startswith(("LOBSTER", "Databento")) else "messages"
+    unseen = "never added, or lost from sight" if summary.format == "LOBSTER" else "never added"
     lines = [
         f"Read {summary.read:,} {unit} of {summary.format}.",
         f"{'Loaded' if seconds is None else 'Replayed'} {summary.messages:,} messages of {symbols:,} "
         f"symbol{'s' * (symbols != 1)}{standing}{'' if seconds is None else f' in {seconds:.1f} s'}.",
         f"{'The file executes' if seconds is None else 'Executed'} {summary.displayed_shares:,} displayed and "
         f"{summary.hidden_shares:,} hidden shares, and {summary.cross_shares:,} in crosses.",
-        f"{summary.unknown_orders:,} messages named an unknown order, which the file never added.",
+        f"{summary.unknown_orders:,} messages named an unknown order, which the file {unseen}.",
     ]
     if summary.format.endswith("capture"):
         lines.append(f"{summary.missing_messages:,} messages were missing, and {summary.repeated_messages:,} repeated.")

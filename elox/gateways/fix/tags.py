@@ -174,8 +174,8 @@ TABLE: Final = [
     *_rows("refused", _REFUSED + _UNDESCRIBED.lstrip()),
 ]
 ROWS: Final = {tag: row for row in TABLE for tag in row.tags}
-TERMS: Final = _tags(_TERMS)
-IDENTIFIERS: Final = _tags(_ECHOED)
+TERMS: Final[frozenset[int]] = _tags(_TERMS)
+IDENTIFIERS: Final[frozenset[int]] = _tags(_ECHOED)
 NAMES: Final = {tag: field.name for version in VERSIONS for tag, field in spoken(version, "standard").fields.items()}
 ENVELOPE: Final = frozenset(
     [tag for each in VERSIONS for tag in every_tag(spoken(each, "standard").header | spoken(each, "standard").trailer)]

@@ -63,17 +63,24 @@ def read_csv(stream: BinaryIO, name: str, naming: Naming) -> Iterator[Row | None
         raise FileError(name, line, "these are price levels; expected Databento's MBO schema")
     named_by = places.get("symbol", places.get("instrument_id", -1))
     width = max(places.values()) + 1
+    instrument, names = places.get("instrument_id", named_by), dict[str, str]()
+    suspect = 0
     for line, cells in table:
         if cells == header:
             continue
         if not width <= len(cells) <= len(header):
             raise FileError(name, line, f"{len(cells)} cells came; expected {len(header)}. Is the file cut short?")
         try:
-            symbol = naming(cells[named_by] if named_by >= 0 else "0")
+            given = cells[named_by] if named_by >= 0 else "0"
+            known = names.setdefault(cells[instrument], given) if named_by >= 0 and len(names) < 100_000 else given
+            suspect = line if known != given and known.startswith(given) else 0
+            symbol = naming(given)
             row = _row(symbol, line, {column: cells[place] for column, place in places.items()}) if symbol else None
         except ValueError as error:
             raise FileError(name, line, str(error)) from None
         yield row
+    if suspect:
+        raise FileError(name, suspect, "the last row has only the start of its symbol. Is the file cut short?")
 
 
 def read_dbn(stream: BinaryIO, name: str, naming: Naming) -> Iterator[Row | None]:

@@ -113,9 +113,10 @@ def test_databentos_fills_with_no_trade_are_a_cross():
         ((HEADER + ROW + ROW[:40]).encode(), "line 3: 4 cells came"),
         ((HEADER + ROW.replace("100,1", "100,1.2E+11")).encode(), "line 2: order_id is '1.2E"),
         ((HEADER + ROW + ROW).encode(), "line 3: order 1 is added while"),
+        (("instrument_id," + HEADER + "5," + ROW + "5," + ROW[:-2]).encode(), "line 3: the last row has only"),
         (HEADER.replace("order_id", "depth").encode(), "needs one order_id column"),
     ],
-    ids=range(16),
+    ids=range(17),
 )
 def test_a_damaged_file_names_the_place(data, error):
     with pytest.raises(FileError, match=error):
