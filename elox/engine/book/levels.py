@@ -94,6 +94,7 @@ class BookSide:
     def __init__(self, round_lot: int) -> None:
         self.top = -FAR  # The best price at which anything is ranked or shown.
         self.quote = -FAR  # SIZ-3: the best price at which a round lot is shown.
+        self.stirred = -FAR  # The best price at which anything has changed since the triggers were last read.
         self.round_lot = round_lot
         self.levels: list[Level] = []  # The best last.
         self.minimums: Minimums | None = None  # None while no slice here has a minimum quantity.
@@ -102,6 +103,8 @@ class BookSide:
         level = self._open(price)
         part = Slice(order, level, ref, shares, tier, shown, stamp)
         level.append(part)
+        if price > self.stirred:
+            self.stirred = price
         if shown:
             shown_at = level if shown == price else self._open(shown)
             shown_at.shown_shares += shares
@@ -115,6 +118,8 @@ class BookSide:
         """Take shares off a slice, which leaves its queue when it has none."""
         level = part.level
         part.shares -= shares
+        if level.price > self.stirred:
+            self.stirred = level.price
         if part.shown:
             shown_at = level if part.shown == level.price else self._open(part.shown)
             shown_at.shown_shares -= shares

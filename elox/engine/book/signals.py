@@ -1,5 +1,6 @@
 """The numbers that resting orders follow, each as a signed price from one side's point of view."""
 
+from itertools import islice
 from typing import Final
 
 from elox.engine.book.market import MARKET_HOURS, Market
@@ -25,9 +26,12 @@ WORST_TO_TAKE: Final = 14
 # These two are not prices. Each is of the first order in rank.
 FIRST_SAME_STAMP: Final = 15
 FIRST_CONTRA_SHARES: Final = 16
+STIRRED_CONTRA: Final = 17  # Not a state: the nearest price at which the other side has just changed.
 
 # M-ELOs are in play but there is no midpoint, so only one with no limit is within it.
 NO_MIDPOINT: Final = FAR - 1
+
+_LOOKED_AT: Final = 16
 
 
 def read(market: Market, symbol: Symbol, side: SymbolSide, signal: int) -> int:
@@ -54,6 +58,8 @@ def read(market: Market, symbol: Symbol, side: SymbolSide, signal: int) -> int:
     if signal in (BEST_TO_TAKE, WORST_TO_TAKE):
         best, worst = side.between_protected_quotes()
         return best if signal == BEST_TO_TAKE else worst
+    if signal == STIRRED_CONTRA:
+        return -side.contra.stirred
     if signal == FIRST_SAME_STAMP:
         return 0 if (first := side.best()) is None else first.stamp
     if signal == FIRST_CONTRA_SHARES:
@@ -77,6 +83,21 @@ def wake_below(market: Market, order: Order, signal: int, threshold: int = FAR) 
 def wake_on_change(market: Market, order: Order, signal: int) -> None:
     wake_above(market, order, signal)
     wake_below(market, order, signal)
+
+
+def wake_when_stirred(market: Market, order: Order, reach: int) -> None:
+    """For an order that has contra shares within its reach and may not take them: wake it when that may be over."""
+    near = list(islice(order.book.contra.ranked(-reach), _LOOKED_AT))
+    if len(near) == _LOOKED_AT or any(part.order.profile.midpoint_post_only for part in near):
+        wake_above(market, order, PULSE)  # MPPO-3 depends on the order's own side too.
+        return
+    _ladder(order.book, STIRRED_CONTRA, -1).arm(order, -reach - 1)
+    best, worst = order.book.between_protected_quotes()
+    # The protected quotes matter only where they cut into its reach, or move a price to the far side of a collar.
+    if best > reach or order.collar != FAR or any(part.order.collar != FAR for part in near):
+        wake_on_change(market, order, BEST_TO_TAKE)
+    if worst < reach:
+        wake_above(market, order, WORST_TO_TAKE)
 
 
 def fired(market: Market, symbol: Symbol, side: SymbolSide, ladders: list[Ladder], woken: list[Order]) -> None:

@@ -81,6 +81,7 @@ def _lift_movers(market: Market, symbol: Symbol, waiting: list[_Waiting], huntin
         woken, symbol.unreviewed = symbol.unreviewed, []
     signals.fired(market, symbol, symbol.bids, symbol.bids.active_ladders, woken)
     signals.fired(market, symbol, symbol.asks, symbol.asks.active_ladders, woken)
+    symbol.bids.stirred = symbol.asks.stirred = -FAR
     if not woken:
         return False
     movers: list[tuple[Order, RepriceReason | CancelReason]] = []

@@ -120,5 +120,6 @@ def _watch_obstacle(market: Market, order: Order) -> None:
         if floor <= reach:
             signals.wake_below(market, order, signals.TOP_CONTRA)
     else:
-        # It passes by an order that it may not trade with, and almost anything could change that.
-        signals.wake_above(market, order, signals.PULSE)
+        # It passes by an order that it may not trade with.
+        signals.wake_when_stirred(market, order, max(limit, order.price))
+        signals.wake_on_change(market, order, signals.CEILING)

@@ -38,9 +38,9 @@ def reach(market: Market, order: Order) -> int:
 def watch(market: Market, order: Order) -> None:
     far_end = reach(market, order)
     if far_end + order.book.contra.top >= 0:  # Something is in range, and a rule may be keeping them apart.
-        signals.wake_above(market, order, signals.PULSE)
-        return
-    signals.wake_below(market, order, signals.TOP_CONTRA, far_end + 1)
+        signals.wake_when_stirred(market, order, far_end)
+    else:
+        signals.wake_below(market, order, signals.TOP_CONTRA, far_end + 1)
     if (peg := order.profile.given.discretion_peg) is not None:
         signals.wake_on_change(market, order, pegging.signal_for(peg, False))
     if short_sale.is_restricted(order):

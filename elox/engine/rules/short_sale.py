@@ -62,5 +62,9 @@ def on_marked_short(market: Market, order: Order) -> None:
 
 
 def watch(market: Market, order: Order) -> None:
-    if is_restricted(order) and order.shown != order.limit:
+    if not is_restricted(order) or order.shown == order.limit:
+        return
+    if order.shown == order.ranked == order.price:  # It may stay if the bid rises.
+        signals.wake_above(market, order, signals.NATIONAL_CONTRA, order.shown)
+    else:
         signals.wake_on_change(market, order, signals.NATIONAL_CONTRA)

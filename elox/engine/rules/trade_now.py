@@ -11,6 +11,6 @@ def is_locked(order: Order) -> bool:
 
 def watch(market: Market, order: Order) -> None:
     if is_locked(order):  # And something keeps it from trading.
-        signals.wake_above(market, order, signals.PULSE)
+        signals.wake_when_stirred(market, order, order.ranked)
     else:
         signals.wake_below(market, order, signals.SHOWN_CONTRA, order.ranked + 1)
