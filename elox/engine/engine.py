@@ -7,7 +7,7 @@ from elox.engine.book.order import Order
 from elox.engine.book.programme import surveillance
 from elox.engine.book.symbol import Symbol
 from elox.engine.continuous import changes, entry, repricing
-from elox.engine.day import halts, schedule
+from elox.engine.day import circuit_breaker, halts, ipo, schedule
 from elox.engine.model import commands
 from elox.engine.model.commands import AnyCommand, CancelOrder, EnterOrder, SetAwayQuote
 from elox.engine.model.events import AnyEvent, Rejected
@@ -82,9 +82,17 @@ def _carry_out(market: Market, command: AnyCommand) -> None:
         case commands.Attest():
             operations.attest(market, command.member)
         case commands.Halt():
-            halts.halt(market, operations.find_symbol(market, command.symbol), command.reason)
+            halts.halt(market, operations.find_symbol(market, command.symbol), command.reason, command.operational)
         case commands.Resume():
             halts.resume(market, operations.find_symbol(market, command.symbol), command.cross)
+        case commands.TripCircuitBreaker():
+            circuit_breaker.trip(market, command.level)
+        case commands.AnnounceIpo():
+            operations.announce_ipo(market, command)
+        case commands.PostponeIpo():
+            ipo.postpone(market, operations.find_symbol(market, command.symbol))
+        case commands.Publish():
+            operations.publish(market, command)
         case commands.CancelByExchange():
             operations.cancel_order(market, command)
         case commands.StartReplay():

@@ -4,12 +4,13 @@ from msgspec.structs import replace
 
 from elox.engine.book import resting
 from elox.engine.book.market import MARKET_HOURS, Market, Member, Port
+from elox.engine.book.status import Halt
 from elox.engine.book.symbol import Symbol, SymbolSide
 from elox.engine.continuous import repricing
-from elox.engine.day import review, schedule
+from elox.engine.day import circuit_breaker, ipo, review, schedule
 from elox.engine.model.calendar import day_of
-from elox.engine.model.commands import BreakTrade, CancelByExchange, SetAwayQuote
-from elox.engine.model.events import BrokenTrade, PortOpened, Started, TradeBroken
+from elox.engine.model.commands import AnnounceIpo, BreakTrade, CancelByExchange, Publish, SetAwayQuote
+from elox.engine.model.events import BrokenTrade, MakerPosition, PortOpened, Relayed, Started, TradeBroken
 from elox.engine.model.names import MAX_SYMBOLS, is_symbol
 from elox.engine.model.reasons import CommandError
 from elox.engine.model.settings import MemberSpec, PortSpec, SymbolSpec, VenueSpec
@@ -45,6 +46,7 @@ def configure(market: Market, venue: VenueSpec) -> None:
         open_port(market, port)
     if market.rules == before:
         return
+    schedule.plan(market)
     for listed in market.symbols.values():
         if market.rules.luld != before.luld:
             price_bands.restart(market, listed, listed.last_sale or listed.previous_close)
@@ -61,7 +63,8 @@ def find_symbol(market: Market, name: str) -> Symbol:
     return market.symbols[name]
 
 
-def list_symbol(market: Market, spec: SymbolSpec) -> None:
+def list_symbol(market: Market, spec: SymbolSpec, stopped: Halt | None = None) -> None:
+    """A symbol that is new may begin in a halt."""
     symbol = market.symbols.get(spec.name)
     if symbol is not None:
         _change_symbol(market, symbol, spec)
@@ -72,12 +75,33 @@ def list_symbol(market: Market, spec: SymbolSpec) -> None:
         raise CommandError(f"there are already {MAX_SYMBOLS} symbols")
     spec = replace(spec, round_lot=round_lot.of(market.rules, spec))
     symbol = market.symbols[spec.name] = Symbol(spec, len(market.symbols) + 1)
+    symbol.halt, symbol.trading = stopped, stopped is None
     price_bands.restart(market, symbol, symbol.previous_close)
     schedule.announce(market, symbol)
+    circuit_breaker.halt_with_the_market(market, symbol)
+
+
+def announce_ipo(market: Market, command: AnnounceIpo) -> None:
+    stopped = ipo.halt_for(market, command)
+    if command.symbol not in market.symbols:
+        list_symbol(market, SymbolSpec(name=command.symbol, previous_close=command.price), stopped)
+    ipo.announce(market, market.symbols[command.symbol], stopped, command.price)
+
+
+def publish(market: Market, command: Publish) -> None:
+    if not market.publishing:
+        raise CommandError("the day's session has ended")
+    if command.stands:
+        find_symbol(market, command.symbol).standing_message = command.message
+    market.events.append(Relayed(market.now, command.symbol, command.message))
 
 
 def admit(market: Market, spec: MemberSpec) -> None:
     member = market.members.get(spec.mpid)
+    had = set() if member is None else set(member.spec.registered_in)
+    for name in sorted(had ^ set(spec.registered_in)):
+        if market.publishing and name in market.symbols:
+            market.events.append(MakerPosition(market.now, name, spec.mpid, name not in had))
     if member is None:
         market.members[spec.mpid] = Member(spec)
     elif member.spec != spec:

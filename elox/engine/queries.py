@@ -13,12 +13,13 @@ from elox.engine.book.market import CLOSED, MARKET_HOURS, PHASE_NAMES, Market, M
 from elox.engine.book.order import Order
 from elox.engine.book.profile import Profile
 from elox.engine.book.programme import lives
+from elox.engine.book.status import HaltKind
 from elox.engine.book.symbol import Symbol, SymbolSide
 from elox.engine.continuous import entry
 from elox.engine.day import halts
 from elox.engine.day.review import allowance, complies
 from elox.engine.model.commands import Change, EnterOrder
-from elox.engine.model.events import Shown
+from elox.engine.model.events import Shown, TradingAction
 from elox.engine.model.units import FAR
 from elox.engine.rules import cross_orders
 
@@ -69,6 +70,20 @@ def is_market_hours(market: Market) -> bool:
 def halt_reason(symbol: Symbol) -> str:
     """As the feed gives it; blank while the symbol trades."""
     return halts.published_reason(symbol)
+
+
+def trading_states(symbol: Symbol, now: int) -> list[TradingAction]:
+    """What the feed would tell a reader that knows nothing yet."""
+    return halts.states(symbol, now)
+
+
+def awaits_ipo(symbol: Symbol) -> bool:
+    return symbol.is_halted_for(HaltKind.IPO)
+
+
+def is_market_halted(market: Market) -> bool:
+    """By a circuit breaker."""
+    return market.now < market.breaker_ends
 
 
 # Books.

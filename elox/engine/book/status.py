@@ -1,8 +1,17 @@
 """The parts of the engine's state that are plain data."""
 
+from enum import StrEnum, auto
+
 from msgspec import Struct, field
 
 from elox.engine.model.events import Alert, Pattern, Reviewed, TradingState
+
+
+class HaltKind(StrEnum):
+    REGULATORY = auto()
+    OPERATIONAL = auto()
+    CIRCUIT_BREAKER = auto()
+    IPO = auto()
 
 
 class Halt(Struct):
@@ -12,7 +21,10 @@ class Halt(Struct):
     imbalance_at: int = 0
     extensions: int = 0
     recent_prices: list[int] = field(default_factory=list)  # The last few Reference Prices.
-    collar: tuple[int, int, int] | None = None  # After a pause: the band that was hit, the lowest and highest price.
+    collar: tuple[int, int, int] | None = None  # Its reference, and the lowest and highest price for the cross.
+    kind: HaltKind = HaltKind.REGULATORY
+    quoting_at: int = 0  # An IPO's.
+    awaits_underwriter: bool = False
 
 
 class Bands(Struct):

@@ -8,9 +8,9 @@ from elox.engine.book.deferred import Deferred
 from elox.engine.book.levels import BookSide
 from elox.engine.book.order import Order, by_hold
 from elox.engine.book.ranking import Ranking
-from elox.engine.book.status import Bands, Halt
+from elox.engine.book.status import Bands, Halt, HaltKind
 from elox.engine.book.triggers import Ladder
-from elox.engine.model.events import TradingState
+from elox.engine.model.events import Imbalance, TradingState
 from elox.engine.model.recording import Recording
 from elox.engine.model.settings import SymbolSpec
 from elox.engine.model.units import FAR, tick_back
@@ -97,7 +97,11 @@ class Symbol:
         self.last_sale = 0  # Today's.
         self.last_sale_time = 0
         self.short_sale_state = 0
-        self.closing_reference = 0  # The Reference Price at the cut-off (XO-2).
+        self.closing_reference = 0  # The Reference Price when changes for the close ended (XO-2),
+        self.entry_reference = 0  # and when entry for the coming cross did (NOW-2, NOW-4).
+        self.indicator: Imbalance | None = None  # The last that was worked out,
+        self.indicator_pulse = 0  # and when.
+        self.standing_message = b""  # See `Publish`.
         self.awaiting_quote = False  # MELO-9: since a halt.
 
         self.held: dict[Order, None] = {}
@@ -110,6 +114,9 @@ class Symbol:
     @property
     def state(self) -> TradingState:
         return TradingState.TRADING if self.halt is None else self.halt.state
+
+    def is_halted_for(self, kind: HaltKind) -> bool:
+        return self.halt is not None and self.halt.kind is kind
 
     @property
     def deferred(self) -> list[Change]:

@@ -1,46 +1,79 @@
-"""HLT-1, HLT-2, LULD-2, LULD-3, CRS-3: halts and pauses, and how they end (Rules 4120 and 4753)."""
+"""HLT-1, HLT-2, LULD-2, CRS-3, NOW-22: halts of every kind, their quoting periods and their ends (Rule 4120)."""
 
 from typing import Final
 
 from elox.engine.book import resting, timers
 from elox.engine.book.market import CLOSED, Market
 from elox.engine.book.order import Order, by_time
-from elox.engine.book.status import Halt
+from elox.engine.book.status import Halt, HaltKind
 from elox.engine.book.symbol import Symbol
 from elox.engine.continuous import repricing
+from elox.engine.day import reopening
 from elox.engine.day.crosses import guards, imbalance, running
-from elox.engine.day.crosses.interest import is_held_for
 from elox.engine.day.crosses.price import Outcome
-from elox.engine.model.events import ReopeningCollar, TradingAction, TradingState
+from elox.engine.model.eastern import to_eastern
+from elox.engine.model.events import IpoQuoting, TradingAction, TradingState
 from elox.engine.model.reasons import CommandError, LifeEnd
 from elox.engine.model.terms import Cross
-from elox.engine.model.units import FAR, SECOND, margin, on_tick
+from elox.engine.model.units import FAR, SECOND
 from elox.engine.rules import price_bands
 from elox.engine.rules.collar import cancel_each
 
-_COLLAR_STEP: Final = 50_000
-_MOST_PAUSE_EXTENSIONS: Final = 20  # Or one market order that cannot be filled would keep a pause going for ever.
-_INDICATORS_IN_15_SECONDS: Final = 3
+_RECENT_SECONDS: Final = 15  # HLT-2: how far back a move in the price is looked for.
 
 
-def halt(market: Market, symbol: Symbol, reason: str) -> None:
-    if symbol.state is TradingState.HALTED:
+def halt(market: Market, symbol: Symbol, reason: str, operational: bool = False) -> None:
+    if symbol.state is TradingState.HALTED or (operational and not symbol.trading):
         raise CommandError(f"{symbol.name} is already halted")
-    _stop(market, symbol, Halt(TradingState.HALTED, reason))
+    kind = HaltKind.OPERATIONAL if operational else HaltKind.REGULATORY
+    stop(market, symbol, Halt(TradingState.HALTED, "" if operational else reason, kind=kind))
 
 
 def resume(market: Market, symbol: Symbol, cross: bool) -> None:
     stopped = symbol.halt
     if stopped is None:
         raise CommandError(f"{symbol.name} is not halted")
-    if not cross or market.phase == CLOSED:
+    if market.now < market.breaker_ends:
+        until = "the next trading day" if market.breaker_level == 3 else f"{to_eastern(market.breaker_ends):%H:%M:%S}"
+        raise CommandError(f"a circuit breaker has halted the market until {until}")
+    if not cross or market.phase == CLOSED or stopped.kind is HaltKind.OPERATIONAL:
         reopen(market, symbol, None)
-    elif stopped.state is not TradingState.HALTED:
-        raise CommandError(f"{symbol.name} is already in the quoting period before its cross")
+    elif stopped.state is TradingState.HALTED:
+        _start_own_quoting(market, symbol, stopped)
+    elif stopped.awaits_underwriter:
+        stopped.awaits_underwriter = False
     else:
+        raise CommandError(f"{symbol.name} is already in the quoting period before its cross")
+
+
+def stop(market: Market, symbol: Symbol, stopped: Halt) -> None:
+    symbol.halt = stopped
+    symbol.trading = False
+    symbol.awaiting_quote = symbol.bids.away != -FAR or symbol.asks.away != -FAR
+    price_bands.restart(market, symbol, 0)
+    publish_state(market, symbol)
+    repricing.settle(market, symbol)
+
+
+def start_quoting(market: Market, symbol: Symbol, stopped: Halt, cross_at: int) -> None:
+    if stopped.state is TradingState.HALTED:
         stopped.state = TradingState.QUOTING
         publish_state(market, symbol)
-        _start_quoting(market, symbol, stopped, market.rules.halt_quoting_seconds)
+        reopening.set_collar(market, symbol, stopped)
+    stopped.quoting_at, stopped.cross_at = 0, cross_at
+    stopped.imbalance_at = market.now + market.rules.imbalance_seconds * SECOND
+    schedule(market, symbol, stopped)
+
+
+def call_off_quoting(market: Market, symbol: Symbol) -> None:
+    """The symbol stays halted, with no cross in view."""
+    stopped = symbol.halt
+    assert stopped is not None
+    symbol.halt = Halt(TradingState.HALTED, stopped.reason, kind=stopped.kind)
+    if stopped.kind is HaltKind.IPO and market.publishing and (stopped.quoting_at or stopped.cross_at):
+        market.events.append(IpoQuoting(market.now, symbol.name, 0, 0))
+        if stopped.cross_at:
+            publish_state(market, symbol)
 
 
 def on_bands_due(market: Market, symbol: Symbol) -> None:
@@ -52,21 +85,21 @@ def on_bands_due(market: Market, symbol: Symbol) -> None:
 
 
 def on_halt_due(market: Market, symbol: Symbol) -> None:
-    stopped = symbol.halt
-    if stopped is None or market.now not in (stopped.cross_at, stopped.imbalance_at):
+    stopped, now = symbol.halt, market.now
+    if stopped is None or (now != stopped.imbalance_at and now != stopped.cross_at and now != stopped.quoting_at):
         return
-    if market.now == stopped.cross_at:
-        outcome, collared = guards.clearing(market, symbol, Cross.HALT)
-        if not _extends(market, symbol, stopped, outcome):
-            cancel_each(market, collared)
-            reopen(market, symbol, outcome)
-            return
-    if market.now == stopped.imbalance_at:
-        known = imbalance.unchanged(market, Cross.HALT).get(symbol.name)
-        indicator = known or imbalance.indicator(market, symbol, Cross.HALT)
+    if now == stopped.quoting_at:
+        _start_own_quoting(market, symbol, stopped)
+        return
+    if (now == stopped.cross_at or reopening.may_come_early(market, stopped)) and _crosses(market, symbol, stopped):
+        return
+    if now == stopped.imbalance_at:
+        seconds = market.rules.imbalance_seconds
+        indicator = imbalance.indicator(market, symbol, Cross.HALT)
         market.events.append(indicator)
-        stopped.recent_prices = [*stopped.recent_prices, indicator.reference_price][-_INDICATORS_IN_15_SECONDS:]
-        stopped.imbalance_at += imbalance.INTERVAL
+        stopped.recent_prices.append(indicator.reference_price)
+        del stopped.recent_prices[: -max(_RECENT_SECONDS // seconds, 1)]
+        stopped.imbalance_at = now + seconds * SECOND
     schedule(market, symbol, stopped)
 
 
@@ -76,9 +109,10 @@ def reopen(market: Market, symbol: Symbol, outcome: Outcome | None) -> None:
         running.execute(market, symbol, Cross.HALT, outcome)
     # With no cross the bands move to the one that was hit, or the quote that is stuck there would pause it again.
     reference = collar[0] if collar else guards.reference_price(market, symbol, Cross.HALT)
+    operational = symbol.is_halted_for(HaltKind.OPERATIONAL)
     symbol.halt = None
     symbol.trading = True
-    publish_state(market, symbol)
+    publish_state(market, symbol, operational)
     price_bands.restart(market, symbol, reference if outcome is None else outcome.price)
     running.finish(market, symbol, Cross.HALT)
     orders = sorted([order for order in symbol.orders() if order.slices], key=by_time)
@@ -94,18 +128,37 @@ def reopen(market: Market, symbol: Symbol, outcome: Outcome | None) -> None:
     repricing.settle(market, symbol)
 
 
-def publish_state(market: Market, symbol: Symbol) -> None:
+def publish_state(market: Market, symbol: Symbol, operational: bool = False) -> None:
     if market.publishing:
-        market.events.append(TradingAction(market.now, symbol.name, symbol.state, published_reason(symbol)))
+        operational = operational or symbol.is_halted_for(HaltKind.OPERATIONAL)
+        market.events.append(
+            TradingAction(market.now, symbol.name, symbol.state, published_reason(symbol), operational)
+        )
+
+
+def states(symbol: Symbol, now: int) -> list[TradingAction]:
+    """For a reader that knows nothing yet. An operational halt is told on top of the state in all markets."""
+    if not symbol.is_halted_for(HaltKind.OPERATIONAL):
+        return [TradingAction(now, symbol.name, symbol.state, published_reason(symbol))]
+    return [
+        TradingAction(now, symbol.name, TradingState.TRADING),
+        TradingAction(now, symbol.name, symbol.state, "", True),
+    ]
 
 
 def published_reason(symbol: Symbol) -> str:
-    return "" if symbol.halt is None else "T3" if symbol.state is TradingState.QUOTING else symbol.halt.reason
+    stopped = symbol.halt
+    if stopped is None or stopped.state is not TradingState.QUOTING:
+        return "" if stopped is None else stopped.reason
+    if stopped.kind is HaltKind.IPO:
+        return "IPOE" if stopped.extensions else "IPOQ"
+    return "MWCQ" if stopped.kind is HaltKind.CIRCUIT_BREAKER else "T3"
 
 
 def schedule(market: Market, symbol: Symbol, stopped: Halt) -> None:
-    if stopped.cross_at:
-        market.timers.add(min(stopped.cross_at, stopped.imbalance_at), timers.HALT, symbol.locate, symbol.name)
+    due = stopped.quoting_at or min(stopped.cross_at, stopped.imbalance_at)
+    if due:
+        market.timers.add(due, timers.HALT, symbol.locate, symbol.name)
 
 
 def _meets_contra(order: Order) -> bool:
@@ -113,64 +166,34 @@ def _meets_contra(order: Order) -> bool:
     return order.ranked + max(contra.top, contra.protected) >= 0
 
 
-def _stop(market: Market, symbol: Symbol, stopped: Halt) -> None:
-    symbol.halt = stopped
-    symbol.trading = False
-    symbol.awaiting_quote = symbol.bids.away != -FAR or symbol.asks.away != -FAR
-    price_bands.restart(market, symbol, 0)
-    publish_state(market, symbol)
-    repricing.settle(market, symbol)
+def _start_own_quoting(market: Market, symbol: Symbol, stopped: Halt) -> None:
+    rules = market.rules
+    seconds = rules.ipo_quoting_seconds if stopped.kind is HaltKind.IPO else rules.halt_quoting_seconds
+    start_quoting(market, symbol, stopped, max(market.now + seconds * SECOND, market.breaker_ends))
 
 
-def _start_quoting(market: Market, symbol: Symbol, stopped: Halt, seconds: int) -> None:
-    stopped.cross_at = market.now + seconds * SECOND
-    stopped.imbalance_at = market.now + imbalance.INTERVAL
-    schedule(market, symbol, stopped)
+def _crosses(market: Market, symbol: Symbol, stopped: Halt) -> bool:
+    """Run the cross, unless it must wait."""
+    if market.now < market.breaker_ends:
+        stopped.cross_at = market.breaker_ends
+        return False
+    outcome, collared = guards.clearing(market, symbol, Cross.HALT)
+    if market.now < stopped.cross_at:
+        if not reopening.is_clear(market, symbol, stopped, outcome):
+            return False
+    elif reopening.extends(market, symbol, stopped, outcome):
+        if stopped.kind is HaltKind.IPO and stopped.extensions == 1:
+            publish_state(market, symbol)
+        return False
+    cancel_each(market, collared)
+    reopen(market, symbol, outcome)
+    return True
 
 
 def _pause(market: Market, symbol: Symbol) -> None:
     lower, upper = -symbol.asks.band, symbol.bids.band
     hit = upper if symbol.bids.national() >= upper else lower
     stopped = Halt(TradingState.PAUSED, "LUDP", collar=(hit, lower, upper))
-    _stop(market, symbol, stopped)
-    _widen_collar(market, symbol, stopped, hit == upper)
-    _start_quoting(market, symbol, stopped, market.rules.luld_pause_seconds)
-
-
-def _widen_collar(market: Market, symbol: Symbol, stopped: Halt, upward: bool) -> None:
-    assert stopped.collar is not None
-    hit, lower, upper = stopped.collar
-    step = margin(hit, _COLLAR_STEP, 1)
-    lower, upper = (lower, on_tick(upper + step)) if upward else (-on_tick(-max(lower - step, 1)), upper)
-    stopped.collar = hit, lower, upper
-    market.events.append(ReopeningCollar(market.now, symbol.name, hit, lower, upper, stopped.extensions))
-
-
-def _extends(market: Market, symbol: Symbol, stopped: Halt, outcome: Outcome | None) -> bool:
-    rules = market.rules
-    waiting = [order for order in symbol.held if order.limit == FAR and is_held_for(market, order, Cross.HALT)]
-    unfilled = bool(waiting) if outcome is None else outcome.leaves_market_orders
-    if stopped.collar is not None:
-        if market.day.closes and market.now >= market.day.closing_cut_off:
-            stopped.cross_at = market.day.closes  # The Closing Cross ends it.
-            return True
-        _, lower, upper = stopped.collar
-        if outcome is None or stopped.extensions >= _MOST_PAUSE_EXTENSIONS:
-            return False
-        if lower <= outcome.price <= upper and not unfilled:
-            return False
-        stopped.extensions += 1
-        stopped.cross_at += rules.luld_pause_seconds * SECOND
-        upward = outcome.unmatched_buys > 0 if lower <= outcome.price <= upper else outcome.price > upper
-        _widen_collar(market, symbol, stopped, upward)
-        return True
-    moved = outcome is not None and any(
-        abs(outcome.price - price) > margin(price, rules.halt_move_percent, rules.halt_move_minimum)
-        for price in stopped.recent_prices
-        if price
-    )
-    if not (unfilled or moved) or stopped.extensions >= rules.halt_extensions:
-        return False
-    stopped.extensions += 1
-    stopped.cross_at += rules.halt_extension_seconds * SECOND
-    return True
+    stop(market, symbol, stopped)
+    reopening.widen_one_side(market, symbol, stopped, hit == upper)
+    start_quoting(market, symbol, stopped, market.now + market.rules.luld_pause_seconds * SECOND)

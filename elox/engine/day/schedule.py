@@ -3,14 +3,21 @@
 from elox.engine.book import resting, timers
 from elox.engine.book.market import CLOSED, MARKET_HOURS, POST_MARKET, PRE_MARKET, Market
 from elox.engine.book.order import Order, by_time
-from elox.engine.book.status import Halt
+from elox.engine.book.status import HaltKind
 from elox.engine.book.symbol import Symbol
 from elox.engine.continuous import repricing
-from elox.engine.day import halts, review
+from elox.engine.day import circuit_breaker, halts, reopening, review
 from elox.engine.day.crosses import guards, imbalance, running
 from elox.engine.model.calendar import day_of
 from elox.engine.model.eastern import to_eastern
-from elox.engine.model.events import Listed, SessionStarted, ShortSaleState, SystemEvent, SystemEventCode, TradingState
+from elox.engine.model.events import (
+    Listed,
+    MakerPosition,
+    SessionStarted,
+    ShortSaleState,
+    SystemEvent,
+    SystemEventCode,
+)
 from elox.engine.model.reasons import CancelReason, LifeEnd
 from elox.engine.model.terms import Cross, TimeInForce
 from elox.engine.model.units import FAR, MINUTE
@@ -31,7 +38,7 @@ def begin(market: Market) -> None:
             _enter_phase(market, POST_MARKET, SystemEventCode.END_OF_MARKET_HOURS)
     for symbol in market.symbols.values():
         price_bands.restart(market, symbol, symbol.previous_close)
-    _schedule(market)
+    plan(market)
 
 
 def open_session(market: Market) -> None:
@@ -44,19 +51,26 @@ def open_session(market: Market) -> None:
         SystemEvent(market.now, SystemEventCode.START_OF_MESSAGES),
     ]
     for symbol in market.symbols.values():
+        symbol.standing_message = b""
         announce(market, symbol)
+    for member in market.members.values():
+        for name in member.spec.registered_in:
+            market.events.append(MakerPosition(market.now, name, member.mpid, True))
+    circuit_breaker.announce_levels(market)
 
 
 def announce(market: Market, symbol: Symbol) -> None:
     if market.publishing:
-        market.events.append(Listed(market.now, symbol.locate, symbol.spec))
-        halts.publish_state(market, symbol)
+        market.events.append(Listed(market.now, symbol.locate, symbol.spec, symbol.is_halted_for(HaltKind.IPO)))
+        market.events.extend(halts.states(symbol, market.now))
         if market.rules.short_sale_restriction:
             market.events.append(ShortSaleState(market.now, symbol.name, symbol.short_sale_state))
 
 
 def step(market: Market) -> None:
     day, now = market.day, market.now
+    if now != market.next_step:  # A change of rules has planned the day again.
+        return
     if now == day.ends:
         _midnight(market)
     elif now == day.system_opens:
@@ -67,21 +81,22 @@ def step(market: Market) -> None:
         _close(market)
     elif now == day.system_closes:
         _close_system(market)
-    elif now < day.opens or now >= day.closing_cut_off:
-        _publish_imbalances(market, Cross.OPENING if now < day.opens else Cross.CLOSING)
     else:
-        _change_percentages(market)
-    _schedule(market)
+        if now in (day.opens + 15 * MINUTE, day.closes - 25 * MINUTE):
+            _change_percentages(market)
+        cross = Cross.OPENING if now < day.opens else Cross.CLOSING
+        if now >= imbalance.first_round(market, cross):
+            imbalance.publish_round(market, cross)
+    plan(market)
 
 
-def _schedule(market: Market) -> None:
+def plan(market: Market) -> None:
     day, now = market.day, market.now
     times = [day.ends]
     if day.opens:
-        times += [day.system_opens, day.opening_cut_off, day.opens, day.opens + 15 * MINUTE]
-        times += [day.closes - 25 * MINUTE, day.closing_cut_off, day.closes, day.system_closes]
-        if day.opening_cut_off <= now < day.opens or day.closing_cut_off <= now < day.closes:
-            times.append(now - now % imbalance.INTERVAL + imbalance.INTERVAL)
+        times += [day.system_opens, day.opens, day.opens + 15 * MINUTE]
+        times += [day.closes - 25 * MINUTE, day.closes, day.system_closes]
+        times += [imbalance.next_round(market, Cross.OPENING), imbalance.next_round(market, Cross.CLOSING)]
     market.next_step = min([time for time in times if time > now])
     market.timers.add(market.next_step, timers.DAY, 0, "")
 
@@ -103,16 +118,22 @@ def _midnight(market: Market) -> None:
         _close_system(market)
     market.day = day_of(market.now, scheduled=not always_open)
     review.on_midnight(market)
+    circuit_breaker.carry_overnight(market)
     if not (always_open or market.day.opens):
         return
     stays_open = market.phase != CLOSED
     for symbol in market.symbols.values():
         if stays_open:
             symbol.previous_close = symbol.last_sale or symbol.previous_close
-        symbol.last_sale = symbol.last_sale_time = symbol.closing_reference = 0
+        symbol.last_sale = symbol.last_sale_time = symbol.closing_reference = symbol.entry_reference = 0
         short_sale.start_day(market, symbol)
+        if symbol.is_halted_for(HaltKind.IPO):
+            halts.call_off_quoting(market, symbol)
         repricing.settle(market, symbol)
-    if not stays_open:
+    if stays_open:
+        circuit_breaker.announce_levels(market)
+        circuit_breaker.resume_next_day(market)
+    else:
         open_session(market)
         if always_open:
             _open_system(market)
@@ -121,21 +142,10 @@ def _midnight(market: Market) -> None:
 
 def _open_system(market: Market) -> None:
     _enter_phase(market, PRE_MARKET, SystemEventCode.START_OF_SYSTEM_HOURS)
+    circuit_breaker.resume_next_day(market)
     for symbol in market.symbols.values():
         running.release(market, symbol, running.due(market, symbol))
         repricing.settle(market, symbol)
-
-
-def _publish_imbalances(market: Market, cross: Cross) -> None:
-    if not any(port.orders for port in market.ports.values()):
-        return
-    known = imbalance.unchanged(market, cross)
-    for symbol in market.symbols.values():
-        if symbol.trading and symbol.recording is None and (symbol.held or symbol.bids.levels or symbol.asks.levels):
-            indicator = known.get(symbol.name) or imbalance.indicator(market, symbol, cross)
-            market.events.append(indicator)
-            if market.now == market.day.closing_cut_off:
-                symbol.closing_reference = indicator.reference_price
 
 
 def _change_percentages(market: Market) -> None:
@@ -150,6 +160,7 @@ def _change_percentages(market: Market) -> None:
 def _open(market: Market) -> None:
     _enter_phase(market, MARKET_HOURS, SystemEventCode.START_OF_MARKET_HOURS)
     for symbol in market.symbols.values():
+        symbol.entry_reference = 0
         if symbol.recording is not None:  # Orders for the cross wait for the recorded one.
             running.open_book(market, symbol)
             repricing.settle(market, symbol)
@@ -174,21 +185,21 @@ def _open(market: Market) -> None:
 def _close(market: Market) -> None:
     """Every symbol crosses before the phase changes, since the Closing Cross is part of Market Hours."""
     for symbol in market.symbols.values():
-        if _has_closing_cross(symbol) and symbol.recording is None:
+        if _has_closing_cross(market, symbol) and symbol.recording is None:
             outcome, collared = guards.clearing(market, symbol, Cross.CLOSING)
             collar.cancel_each(market, collared)
             running.execute(market, symbol, Cross.CLOSING, outcome)
     _end_market_hours(market)
 
 
-def _has_closing_cross(symbol: Symbol) -> bool:
-    return symbol.state in (TradingState.TRADING, TradingState.PAUSED)
+def _has_closing_cross(market: Market, symbol: Symbol) -> bool:
+    return symbol.halt is None or reopening.ends_in_closing_cross(market, symbol.halt)
 
 
 def _end_market_hours(market: Market) -> None:
     _enter_phase(market, POST_MARKET, SystemEventCode.END_OF_MARKET_HOURS)
     for symbol in market.symbols.values():
-        crossed = _has_closing_cross(symbol)
+        crossed = _has_closing_cross(market, symbol)
         for order in _live(symbol):
             profile = order.profile
             if profile.cross is Cross.CLOSING:
@@ -203,7 +214,7 @@ def _end_market_hours(market: Market) -> None:
             running.finish(market, symbol, Cross.CLOSING, unfilled)
         if symbol.last_sale_time >= market.day.opens:
             symbol.official_close = symbol.last_sale
-        if symbol.state is TradingState.PAUSED and symbol.recording is None:
+        if crossed and not symbol.trading and symbol.recording is None:
             halts.reopen(market, symbol, None)
         running.release(market, symbol, running.due(market, symbol))  # CRS-4
         repricing.settle(market, symbol)
@@ -220,7 +231,7 @@ def _close_system(market: Market) -> None:
         symbol.unreviewed.clear()
         symbol.previous_close, symbol.official_close = symbol.official_close or symbol.previous_close, 0
         if symbol.halt is not None:
-            symbol.halt = Halt(TradingState.HALTED, symbol.halt.reason)
+            halts.call_off_quoting(market, symbol)
     _end_messages(market)
 
 

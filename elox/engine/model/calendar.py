@@ -6,7 +6,6 @@ from functools import cache
 from msgspec import Struct
 
 from elox.engine.model.eastern import to_eastern, to_time
-from elox.engine.model.units import MINUTE
 
 
 class Day(Struct, frozen=True):
@@ -18,14 +17,6 @@ class Day(Struct, frozen=True):
     opens: int = 0
     closes: int = 0
     system_closes: int = 0
-
-    @property
-    def opening_cut_off(self) -> int:
-        return self.opens - 2 * MINUTE
-
-    @property
-    def closing_cut_off(self) -> int:
-        return self.closes - 10 * MINUTE
 
 
 def day_of(now: int, *, scheduled: bool) -> Day:

@@ -55,7 +55,7 @@ def publish(market: Market, symbol: Symbol) -> None:
         symbol.bids.band = symbol.asks.band = FAR
         return
     reference = symbol.bands.reference
-    width = _width(symbol, reference) * (2 if is_near_open_or_close(market) else 1)
+    width = _width(symbol, reference) * (2 if _is_doubled(market, symbol, reference) else 1)
     symbol.bids.band = on_tick(reference + width)
     symbol.asks.band = on_tick(-max(reference - width, 1))
     for side in (symbol.bids, symbol.asks):
@@ -75,6 +75,16 @@ def check_limit_state(market: Market, symbol: Symbol) -> None:
 def _schedule(market: Market, symbol: Symbol, bands: Bands) -> None:
     bands.due = market.now + _RECOMPUTE_EVERY
     market.timers.add(bands.due, timers.BANDS, symbol.locate, symbol.name)
+
+
+def _is_doubled(market: Market, symbol: Symbol, reference: int) -> bool:
+    """NOW-17 turns both of these settings off."""
+    rules = market.rules
+    if not is_near_open_or_close(market) or (
+        market.now < market.day.opens + 15 * MINUTE and not rules.luld_doubles_at_open
+    ):
+        return False
+    return rules.luld_doubles_tier_2 or symbol.spec.tier == 1 or (symbol.previous_close or reference) <= 3 * DOLLAR
 
 
 def _width(symbol: Symbol, reference: int) -> int:

@@ -83,6 +83,8 @@ class SavedSymbol(Struct):
     closing_reference: int
     awaiting_quote: bool
     deferred: list[Change]
+    entry_reference: int = 0
+    standing_message: bytes = b""
 
 
 class SavedMarket(Struct):
@@ -109,3 +111,5 @@ class SavedMarket(Struct):
     last_stamp: int
     last_match: int
     recordings: list[Recording] = []
+    breaker_level: int = 0
+    breaker_ends: int = 0

@@ -9,6 +9,7 @@ from elox.engine.model import events
 from elox.engine.model.eastern import SinceMidnight
 from elox.engine.model.events import SystemEventCode, TradingState
 from elox.engine.model.terms import Cross
+from elox.engine.model.units import SECOND
 from elox.gateways.sequencing import Sequencing
 from elox.gateways.stream import Stream
 from elox.protocols import itch
@@ -29,7 +30,8 @@ _STATES: Final = {
     TradingState.PAUSED: "P",
     TradingState.QUOTING: "Q",
 }
-_CROSSES: Final = {Cross.OPENING: "O", Cross.CLOSING: "C", Cross.HALT: "H"}
+_CROSSES: Final = {Cross.OPENING: b"O", Cross.CLOSING: b"C", Cross.HALT: b"H"}
+_INDEX_SCALE: Final = 10_000  # The circuit breaker's levels have eight decimals.
 
 
 def _packer(type_byte: bytes) -> Callable[..., bytes]:
@@ -42,6 +44,7 @@ _ADD: Final = _packer(b"A")
 _ADD_ATTRIBUTED: Final = _packer(b"F")
 _EXECUTED: Final = _packer(b"E")
 _DELETE: Final = _packer(b"D")
+_IMBALANCE: Final = _packer(b"I")
 _PAST_SESSIONS: Final = 64
 
 
@@ -61,6 +64,7 @@ class ItchEncoder:
         sequencer.subscribe(events.ShownExecuted, self._on_executed)
         sequencer.subscribe(events.ShownDeleted, self._on_deleted)
         sequencer.subscribe(events.Relayed, self._on_relayed)
+        sequencer.subscribe(events.Imbalance, self._on_imbalance)
         for kind in (
             events.SystemEvent,
             events.Listed,
@@ -69,7 +73,10 @@ class ItchEncoder:
             events.ShownReplaced,
             events.HiddenTrade,
             events.CrossTrade,
-            events.Imbalance,
+            events.BreakerLevels,
+            events.BreakerTripped,
+            events.IpoQuoting,
+            events.MakerPosition,
             events.BrokenTrade,
             events.ShortSaleState,
             events.ReopeningCollar,
@@ -118,9 +125,31 @@ class ItchEncoder:
         locate, time = self.locates[event.symbol], self._since_midnight.of(event.time)
         self.stream.append(_DELETE(locate, time, event.order_ref))
 
+    def _on_imbalance(self, event: events.Imbalance) -> None:
+        paired, excess, near, reference = event.paired, event.imbalance, event.near_price, event.reference_price
+        self.stream.append(
+            _IMBALANCE(
+                self.locates[event.symbol],
+                self._since_midnight.of(event.time),
+                paired,
+                abs(excess),
+                b"B" if excess > 0 else b"S" if excess < 0 else b"N" if paired else b"O",
+                event.symbol.encode().ljust(8),
+                event.far_price,
+                near,
+                reference,
+                _CROSSES[event.cross],
+                _variation(near, reference),
+            )
+        )
+
     def _on_relayed(self, event: events.Relayed) -> None:
-        head = self.locates[event.symbol].to_bytes(2) + self._since_midnight.of(event.time).to_bytes(8)
-        self.stream.append(binaryfile.record(event.message[:1] + head + event.message[11:]))
+        self.stream.append(self.relayed(event))
+
+    def relayed(self, event: events.Relayed) -> bytes:
+        locate = self.locates[event.symbol] if event.symbol else 0
+        head = locate.to_bytes(2) + self._since_midnight.of(event.time).to_bytes(8)
+        return binaryfile.record(event.message[:1] + head + event.message[11:])
 
     def _on_other(self, event: events.Event) -> None:
         if isinstance(event, events.Listed):
@@ -141,11 +170,13 @@ class ItchEncoder:
         match event:
             case events.SystemEvent():
                 return itch.SystemEvent(0, 0, time, _SYSTEM_EVENTS[event.code])
-            case events.Listed(_, locate, spec):
-                flags = ("N", "C", "Z", "P", "N", "N", str(spec.tier), "N")
+            case events.Listed(_, locate, spec, ipo):
+                flags = ("N", "C", "Z", "P", "N", "Y" if ipo else "N", str(spec.tier), "N")
                 listing = ("Q", "N") if spec.nasdaq_listed else ("N", " ")
                 return itch.StockDirectory(locate, 0, time, spec.name, *listing, spec.round_lot, *flags, 0, "N")
-            case events.TradingAction(_, symbol, state, reason):
+            case events.TradingAction(_, symbol, state, reason, operational):
+                if operational:
+                    return itch.OperationalHalt(locates[symbol], 0, time, symbol, "Q", _STATES[state])
                 return itch.TradingAction(locates[symbol], 0, time, symbol, _STATES[state], " ", reason)
             case events.ShownExecuted(_, symbol, ref, shares, match, price, _, printable):
                 flag = "Y" if printable else "N"
@@ -157,11 +188,18 @@ class ItchEncoder:
             case events.HiddenTrade(_, symbol, shares, price, match):
                 return itch.Trade(locates[symbol], 0, time, 0, "B", shares, symbol, price, match)
             case events.CrossTrade(_, symbol, cross, shares, price, match):
-                return itch.CrossTrade(locates[symbol], 0, time, shares, symbol, price, match, _CROSSES[cross])
-            case events.Imbalance(_, symbol, cross, paired, excess, far, near, reference):
-                direction = "B" if excess > 0 else "S" if excess < 0 else "N" if paired else "O"
-                prices = (far, near, reference, _CROSSES[cross], _variation(near, reference))
-                return itch.Imbalance(locates[symbol], 0, time, paired, abs(excess), direction, symbol, *prices)
+                return itch.CrossTrade(locates[symbol], 0, time, shares, symbol, price, match, _CROSSES[cross].decode())
+            case events.BreakerLevels(_, levels):
+                return itch.CircuitBreakerLevels(0, 0, time, *[level * _INDEX_SCALE for level in levels])
+            case events.BreakerTripped(_, level):
+                return itch.CircuitBreakerStatus(0, 0, time, str(level))
+            case events.IpoQuoting(_, symbol, quoting_at, price):
+                release = self._since_midnight.of(quoting_at) // SECOND if quoting_at else 0
+                return itch.IpoQuotingPeriod(locates[symbol], 0, time, symbol, release, "A" if price else "C", price)
+            case events.MakerPosition(_, symbol, mpid, registered):
+                return itch.ParticipantPosition(
+                    locates[symbol], 0, time, mpid, symbol, "Y", "N", "A" if registered else "D"
+                )
             case events.BrokenTrade(_, symbol, match):
                 return itch.BrokenTrade(locates[symbol], 0, time, match)
             case events.ShortSaleState(_, symbol, state):
@@ -173,9 +211,9 @@ class ItchEncoder:
         raise TypeError(f"{event} is not market data")
 
 
-def _variation(near: int, reference: int) -> str:
+def _variation(near: int, reference: int) -> bytes:
     """NOII-2: how far the Near Price is from the Reference Price."""
     if not (near and reference):
-        return " "
+        return b" "
     percent = abs(near - reference) * 100 // reference
-    return "L123456789"[percent] if percent < 10 else "ABC"[min(percent // 10, 3) - 1]
+    return ("L123456789"[percent] if percent < 10 else "ABC"[min(percent // 10, 3) - 1]).encode()

@@ -84,11 +84,11 @@ class GlimpseService(ItchService):
         symbols = [symbol for symbol in market.symbols.values() if symbol.name in encoder.locates]
         yield from map(encoder.frame, encoder.system_events)
         for symbol in symbols:
-            yield encoder.frame(events.Listed(now, symbol.locate, symbol.spec))
+            yield encoder.frame(events.Listed(now, symbol.locate, symbol.spec, queries.awaits_ipo(symbol)))
         for symbol in symbols:
-            yield encoder.frame(
-                events.TradingAction(now, symbol.name, symbol.state, symbol.halt.reason if symbol.halt else "")
-            )
+            yield from map(encoder.frame, queries.trading_states(symbol, now))
+            if symbol.standing_message:
+                yield encoder.relayed(events.Relayed(now, symbol.name, symbol.standing_message))
             if market.rules.short_sale_restriction:
                 yield encoder.frame(events.ShortSaleState(now, symbol.name, symbol.short_sale_state))
         for symbol in symbols:

@@ -7,6 +7,7 @@ from msgspec.structs import replace
 from elox.engine.book import fills, resting
 from elox.engine.book.market import Market
 from elox.engine.book.order import Order, by_time
+from elox.engine.book.status import HaltKind
 from elox.engine.book.symbol import Symbol
 from elox.engine.continuous import changes, entry, execution
 from elox.engine.day.crosses.interest import IMBALANCE_ONLY
@@ -15,8 +16,7 @@ from elox.engine.model.commands import CancelOrder, Change, ModifyOrder, Replace
 from elox.engine.model.events import CrossTrade, ShownExecuted
 from elox.engine.model.reasons import CancelReason, LifeEnd, Liquidity, RepriceReason
 from elox.engine.model.terms import Cross
-from elox.engine.model.units import FAR
-from elox.engine.rules import collar, last_sale, reserve, time_in_force
+from elox.engine.rules import collar, cross_orders, last_sale, reserve, time_in_force
 
 # For an ordinary fill, and for an imbalance-only order's.
 _LIQUIDITY: Final = {
@@ -32,6 +32,7 @@ def execute(market: Market, symbol: Symbol, cross: Cross, outcome: Outcome | Non
     if outcome is None:
         market.events.append(CrossTrade(market.now, symbol.name, cross, 0, 0, match))
         return
+    is_ipo = symbol.is_halted_for(HaltKind.IPO)
     filled: dict[tuple[Order, Liquidity], int] = {}
     for interest, shares in outcome.fills:
         if not shares:
@@ -43,7 +44,7 @@ def execute(market: Market, symbol: Symbol, cross: Cross, outcome: Outcome | Non
                     ShownExecuted(market.now, symbol.name, part.ref, shares, match, outcome.price, False, False)
                 )
             resting.take(market, part, shares, LifeEnd.EXECUTED)
-        key = interest.order, _LIQUIDITY[cross][interest.kind == IMBALANCE_ONLY]
+        key = interest.order, Liquidity.IPO_CROSS if is_ipo else _LIQUIDITY[cross][interest.kind == IMBALANCE_ONLY]
         filled[key] = filled.get(key, 0) + shares
     market.events.append(CrossTrade(market.now, symbol.name, cross, outcome.shares, outcome.price, match))
     for (order, liquidity), shares in filled.items():
@@ -72,7 +73,7 @@ def finish(market: Market, symbol: Symbol, cross: Cross, unfilled: CancelReason 
     for order in sorted(symbol.held, key=by_time):
         if order.profile.cross is not cross:
             continue
-        if unfilled is CancelReason.CROSS_UNFILLED and _outlasts(order):
+        if unfilled is CancelReason.CROSS_UNFILLED and cross_orders.outlasts_cross(order):
             order.profile = entry.profile_of(order.port, replace(order.profile.given, cross=None), True)
         else:
             resting.cancel_rest(market, order, unfilled)
@@ -130,10 +131,3 @@ def _keeps_its_place(market: Market, command: Change) -> bool:
     if isinstance(command, ModifyOrder):
         return True
     return changes.only_reduces(order, command)
-
-
-def _outlasts(order: Order) -> bool:
-    profile = order.profile
-    if order.limit == FAR or profile.ioc or profile.given.imbalance_only:
-        return False
-    return profile.cross is Cross.OPENING or profile.tif not in time_in_force.ENDS_AT_THE_CLOSE
