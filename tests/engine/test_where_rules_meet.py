@@ -296,3 +296,9 @@ def test_cmp8_elo_on_a_principal_order_is_accepted_with_an_alert(capacity, terms
     assert market.rejection(market.buy(100, "20.00", capacity=capacity, **terms)) is None
     alerts = [(alert.pattern, alert.order_refs) for alert in market.of(events.Alert)]
     assert alerts == [("principal_capacity", [2])] * (capacity == "principal")
+
+
+def test_cmp8_a_replace_that_asks_for_elo_on_a_principal_order_raises_the_alert_too():
+    market = at()
+    market.replace(market.buy(100, "20.00"), 100, "20.00", elo=True, capacity=Capacity.PRINCIPAL)
+    assert [alert.pattern for alert in market.of(events.Alert)] == ["principal_capacity"]

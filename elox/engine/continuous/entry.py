@@ -64,8 +64,6 @@ def enter(market: Market, command: EnterOrder) -> None:
         command.memo,
     )
     market.events.append(report)
-    if order.elo:
-        surveillance.on_order_accepted(market, order)
     admit(market, order, report)
     if symbol.is_followed:
         repricing.settle(market, symbol)
@@ -116,6 +114,8 @@ def check(market: Market, order: Order, chain_shares: int) -> Refusal | None:
 
 def admit(market: Market, order: Order, report: Accepted | Replaced | Modified) -> None:
     order.port.orders[order.token] = order
+    if order.elo:
+        surveillance.on_order_accepted(market, order)
     if order.profile.plain and market.phase == MARKET_HOURS and order.symbol.trading:
         execution.work(market, order, report, False)
     elif time_in_force.admit(market, order):
