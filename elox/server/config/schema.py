@@ -104,6 +104,9 @@ class Away(Struct, frozen=True, kw_only=True):
     messages: str | None = None
     orderbook: str | None = None
     symbol: str | None = None
+    columns: dict[str, str | int] = {}  # Of `file`: each one's title there, or its position from 1.
+    time_unit: Literal["seconds", "days"] | None = None  # Of a time that is a bare number.
+    size_unit: Literal["shares", "lots"] | None = None
 
 
 class Replay(Struct, frozen=True, kw_only=True):
@@ -152,6 +155,7 @@ class Config(Struct, frozen=True, kw_only=True):
     away: tuple[Away, ...] = ()
     replay: tuple[Replay, ...] = ()
     symbols_file: str | None = None
+    symbols_columns: dict[str, str | int] = {}
     _given_rules: tuple[str, ...] = ()  # Not a key of the file: the names of the rules that it sets.
 
     def with_rules(self, rules: Rules, given: Iterable[str]) -> "Config":
