@@ -309,7 +309,12 @@ def saved(data):
 
 
 @target(
-    b'time;symbol;bid;bid_size;ask;ask_size\r\n10:00:00.5;aapl;"11,00";100;11.06;\r\n2017-08-01 2:00 PM;AAPL;;;12;1\r\n'
+    b'time;symbol;bid;bid_size;ask;ask_size\r\n10:00:00.5;aapl;"11,00";100;11.06;\r\n'
+    b"2017-08-01 2:00 PM;AAPL;;;12;1\r\n",
+    b"DATE,TIME_M,EX,BID,BIDSIZ,ASK,ASKSIZ,SYM_ROOT,SYM_SUFFIX\n20170801,9:30:00.5,K,11,2,12,3,AAPL,\n"
+    b"08/01/2017,42948.41667,P,11.001,1,0,0,AAPL,\n",
+    b"Time|Exchange|Symbol|Bid_Price|Offer_Price|Quote_Condition\n093000000000001|K|AAPL|11|12|R\nEND|20170801|1\n",
+    b"10:00,AAPL,149.00,100,150.00\n",
 )
 def quote_file(data):
     with suppress(ServerError):
@@ -320,7 +325,10 @@ def quote_file(data):
         )
 
 
-@target(b"Symbol,Close,ELO,Tier\naapl,$11.00,yes,2\nMSFT\n")
+@target(
+    b"Symbol,Close,ELO,Tier\naapl,$11.00,yes,2\nMSFT\n",
+    b'ACT Symbol|Name|Round Lot Size\nA.B|"Caf\xe9\nbar"|1\nFile Creation Time: 1||\n',
+)
 def symbol_file(data):
     with suppress(ServerError):
         assert all(0 < len(symbol.name) <= 8 for symbol in read_symbols(saved(data)))

@@ -59,8 +59,12 @@ def _with_files(config: Config, directory: Path, has_symbols: bool) -> Config:
         lobster = (away.messages, away.orderbook, away.symbol)
         if not (all(lobster) if away.file is None else away.messages is away.orderbook is None):
             raise ServerError(f"away[{index}]: expected either file, or messages with orderbook and symbol")
+        if away.file is None and (away.columns or away.time_unit or away.size_unit):
+            raise ServerError(f"away[{index}]: columns, time_unit and size_unit are for a file")
+    if config.symbols_columns and config.symbols_file is None:
+        raise ServerError("symbols_columns: it is for a symbols_file, and there is none")
     if (symbols_file := found(config.symbols_file)) is not None:
-        listed = read_symbols(Path(symbols_file))
+        listed = read_symbols(Path(symbols_file), config.symbols_columns)
         config = replace(config, symbols=config.symbols + listed if has_symbols else listed)
     return replace(
         config,

@@ -7,7 +7,7 @@ from decimal import Decimal
 from difflib import get_close_matches
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, Final, NoReturn, TypeVar
 
 import msgspec
 from msgspec import inspect
@@ -20,21 +20,51 @@ T = TypeVar("T")
 
 _type_info: Callable[[Any], inspect.Type] = cache(inspect.type_info)
 
+_MOST_CHARACTERS: Final = 8 << 20
+_DEEPEST: Final = 32
+_STRINGS_AND_COMMENTS: Final = re.compile(
+    r'''"""(?:\\.|[^\\"]|"(?!""))*+(?:"{3,5})?|"(?:\\.|[^"\\\n])*+"?''' r"""|'''.*?(?:'{3,5}|\Z)|'[^'\n]*+'?|#[^\n]*""",
+    re.DOTALL,
+)
+_LONG_WORD: Final = re.compile(r"(?<![\w.])[\w.]{101}")
+_DEEP_KEY: Final = re.compile(rf"(?:\.[^.\n=,]*+){{{_DEEPEST}}}")
+
 
 def read_toml(path: Path) -> dict[str, Any]:
     try:
+        lines, size = [], 0
         with path.open("rb") as file:
-            lines = list(text.lines(file, str(path)))
-        for number, line in enumerate(lines, 1):
-            if "\ufffd" in line.partition("#")[0]:
-                raise text.FileError(str(path), number, "it is not UTF-8 or UTF-16; save it as one of those")
-        return tomllib.loads("\n".join(line.replace("\xa0", " ") for line in lines))
+            for line in text.lines(file, str(path)):
+                if (size := size + len(line) + 8) > _MOST_CHARACTERS:  # An empty line takes memory too.
+                    raise text.FileError(str(path), 0, "it is larger than the limit of 8 MB")
+                lines.append(line.replace("\xa0", " "))
+        source = "\n".join(lines)
+        _check_limits(source, str(path))
+        return tomllib.loads(source)
     except OSError as error:
         raise ServerError(f"{path}: {error.strerror}") from None
     except text.FileError as error:
         raise ServerError(str(error)) from None
     except tomllib.TOMLDecodeError as error:
         raise ServerError(f"{path}: {error}") from None
+
+
+def _check_limits(source: str, name: str) -> None:
+    """Before the parser meets them: it would run out of stack or memory, and say nothing of where."""
+    bare = _STRINGS_AND_COMMENTS.sub(lambda found: '"' + "\n" * found[0].count("\n"), source)
+
+    def refuse(offset: int, cause: str) -> NoReturn:
+        raise text.FileError(name, bare.count("\n", 0, offset) + 1, cause)
+
+    if found := _DEEP_KEY.search(bare):
+        refuse(found.start(), f"a key is nested beyond the limit of {_DEEPEST} deep")
+    if found := _LONG_WORD.search(bare):
+        keys = re.findall(r"([\w.-]+) *=", bare[max(0, found.start() - 200) : found.start()])
+        refuse(found.start(), f"{keys[-1] if keys else 'a key'} has a number or word over the limit of 100 characters")
+    depth = 0
+    for found in re.finditer(r"[][{}]", bare):
+        if (depth := max(0, depth + (1 if found[0] in "[{" else -1))) > _DEEPEST:
+            refuse(found.start(), f"lists or tables are nested beyond the limit of {_DEEPEST} deep")
 
 
 def convert(raw: object, kind: type[T]) -> T:
@@ -46,7 +76,7 @@ def convert(raw: object, kind: type[T]) -> T:
 
 
 def suggestion(word: str, known: list[str]) -> str:
-    close = get_close_matches(word, known, 1) or get_close_matches(word.lower(), known, 1)
+    close = get_close_matches(word[:100], known, 1) or get_close_matches(word[:100].lower(), known, 1)
     return f"did you mean {close[0]!r}?" if close else f"expected one of {', '.join(known)}"
 
 
