@@ -2,7 +2,7 @@
 
 import ssl
 import time
-from typing import Final
+from typing import Final, Literal
 
 import simplefix
 
@@ -17,7 +17,9 @@ from elox.protocols.fix.session import RESET_TEXT
 from elox.protocols.fix.times import format_time
 from elox.protocols.prices import format_price
 
+_NOT_ON_REPLACE: Final = (23, 81, 117, 140)
 _SIDES: Final = {"buy": 1, "sell": 2, "short": 5, "short_exempt": 6}
+_PURGES: Final = {"cancel": 1, "disable": 2, "enable": 3}
 _MAX_MESSAGE: Final = 1 << 28  # A snapshot holds a whole book.
 
 
@@ -81,14 +83,33 @@ class FixClient(Link):
         return self._order("D", cl_ord_id, body | _limit(price) | ({20006: "E"} if elo else {}) | dict(tags or {}))
 
     def replace(self, cl_ord_id: str, shares: int, price: Price | None, *, tags: Tags | None = None) -> str:
-        """Returns the new ClOrdID. `shares` counts earlier fills."""
-        changes: dict[int, object] = {38: shares, 41: cl_ord_id}
-        return self._order("G", "", self._orders[cl_ord_id] | changes | _limit(price) | dict(tags or {}))
+        """Returns the new ClOrdID. `shares` counts earlier fills. A sweep is repeated only if `tags` ask for it."""
+        kept = {tag: value for tag, value in self._orders[cl_ord_id].items() if tag not in _NOT_ON_REPLACE}
+        exec_inst = " ".join(word for word in str(kept.get(18) or "").split() if word not in ("f", "y"))
+        changes: dict[int, object] = {18: exec_inst or None, 38: shares, 41: cl_ord_id}
+        return self._order("G", "", kept | changes | _limit(price) | dict(tags or {}))
 
     def cancel(self, cl_ord_id: str) -> str:
         """Returns the request's own ClOrdID."""
-        order, request = self._orders[cl_ord_id], next(self._names)
-        self.send("F", {11: request, 38: order[38], 41: cl_ord_id, 54: order[54], 55: order[55], 60: None})
+        request = next(self._names)
+        self.send(
+            "F", {11: request, 38: self._orders[cl_ord_id][38], 41: cl_ord_id, 60: None} | self._naming(cl_ord_id)
+        )
+        return request
+
+    def request_status(self, cl_ord_id: str) -> None:
+        self.send("H", {11: cl_ord_id} | self._naming(cl_ord_id))
+
+    def mass_cancel(self, symbol: str | None = None, side: Side | None = None) -> str:
+        """Returns the request's ClOrdID, which the report (`r`) bears. FIX 4.2 has no such message."""
+        request, scope = next(self._names), 7 if symbol is None else 1
+        self.send("q", {11: request, 54: side and _SIDES[side], 55: symbol, 60: None, 530: scope})
+        return request
+
+    def purge(self, action: Literal["cancel", "disable", "enable"] = "cancel", *, tags: Tags | None = None) -> str:
+        """Nasdaq's PQ, where `rules.fix_purge` is on. Returns its ClOrdID."""
+        request = next(self._names)
+        self.send("PQ", {11: request, 22202: _PURGES[action], **(tags or {})})
         return request
 
     def request_market_data(
@@ -179,6 +200,9 @@ class FixClient(Link):
             self._sent.pop(self._subscribing.pop(), None)
         for msg_type, body in self._subscriptions.values():
             self._send_subscription(msg_type, body)
+
+    def _naming(self, cl_ord_id: str) -> dict[int, object]:
+        return {tag: self._orders[cl_ord_id].get(tag) for tag in (54, 55, 65)}
 
     def _order(self, msg_type: str, cl_ord_id: str, body: dict[int, object]) -> str:
         cl_ord_id = cl_ord_id or next(self._names)

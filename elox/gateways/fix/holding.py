@@ -12,6 +12,7 @@ from elox.gateways.fix.requests import Requests
 from elox.gateways.holds import HoldError, Queue
 from elox.gateways.saved import HeldRequest
 from elox.protocols.fix.framing import SOH, FixMessage, parse
+from elox.protocols.fix.nasdaq import PURGE
 from elox.protocols.fix.session import reverse_route
 
 _PENDING_NEW: Final = "A"
@@ -69,7 +70,7 @@ class Holding:
             return False
         elif namesake is not None:  # It is refused as a duplicate, once its namesake has been carried out.
             self._holds.keep(port.name, HeldRequest(_as_bytes(message)))
-        elif msg_type == "q" or (target is not None and token not in self._reporter.orders.waiting):
+        elif msg_type in ("q", PURGE) or (target is not None and token not in self._reporter.orders.waiting):
             kind = _KINDS.get(msg_type, "")
             if target is not None and target.kind == "order" and kind in ("cancel", "replace"):
                 self._tell(_tags(target), _PENDING[kind], {11: name, 41: token})

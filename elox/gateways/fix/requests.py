@@ -7,9 +7,10 @@ from msgspec.structs import replace
 from elox.engine import queries
 from elox.engine.model import commands
 from elox.engine.model.events import Canceled
+from elox.engine.model.names import RESERVED_MPID
 from elox.engine.model.reasons import CancelReason, Refusal, RejectReason
 from elox.engine.model.terms import Instructions, Side
-from elox.gateways.fix import instrument, memo, tags, terms
+from elox.gateways.fix import instrument, memo, purge, tags, terms
 from elox.gateways.fix.orders import PENDING_REPLACE
 from elox.gateways.fix.port import FixPort
 from elox.gateways.fix.reporter import Reporter
@@ -24,7 +25,11 @@ from elox.protocols.fix.times import parse_time
 _MAX_CL_ORD_ID: Final = 64
 _MAX_ACCOUNT: Final = 128
 _MAX_INET_ACCOUNT: Final = 32
+# BusinessRejectReason (380).
+_OTHER: Final = 0
+_UNSUPPORTED_TYPE: Final = 3
 _CONDITIONALLY_REQUIRED: Final = 5
+# MassCancelRequestType (530).
 _BY_SYMBOL: Final = "1"
 _ALL_ORDERS: Final = "7"
 # MassCancelRejectReason (532).
@@ -40,7 +45,7 @@ class Requests:
         self._port = port
         self._reporter = reporter
         self._inet = port.login.dialect == "inet"
-        handled = frozenset("" if port.spec.drop_copy else "DFGHq")
+        handled = frozenset(() if port.spec.drop_copy else (*"DFGHq", nasdaq.PURGE))
         self.message_types = handled - nasdaq.INET_LACKS if self._inet else handled
 
     def on_message(self, message: FixMessage) -> None:
@@ -56,6 +61,11 @@ class Requests:
             port.hub.complain("message ignored", port.name, f"ClOrdID {fields[11]!a} has already come")
             return
         port.entering = fields
+        if message.ignored and msg_type != "F":
+            self._note_ignored(message)
+        if msg_type == nasdaq.PURGE:
+            self._purge(message, repeated)
+            return
         if msg_type == "q":
             self._mass_cancel(fields, repeated)
             return
@@ -67,6 +77,14 @@ class Requests:
             self._enter(fields, repeated, refused, is_plain)
         else:
             self._change(fields, repeated, refused, is_replace=msg_type == "G")
+
+    def _note_ignored(self, message: FixMessage) -> None:
+        """A setting or the dialect had these tags ignored. Where one could have changed the order, the log says so."""
+        weighty = [f"{tag} ({tags.NAMES[tag]})" for tag in message.ignored if tag in tags.WEIGHTY and tag != 37]
+        if weighty:
+            self._port.hub.complain(
+                "tags ignored", self._port.name, f"{message.fields[11][:64]!a}: {', '.join(weighty)}"
+            )
 
     def _screen(self, fields: dict[int, str]) -> UntranslatableError | None:
         """Why these tags are refused, whatever the order that they are for."""
@@ -109,6 +127,8 @@ class Requests:
             limit, instructions, kept = terms.order_terms(fields, fields, side, size, self._flavour(), market)
             if not is_plain:
                 kept += terms.labels(fields)
+            if market.rules.fix_purge:
+                purge.check_enabled(port, instructions.firm)
         except UntranslatableError as error:
             port.sequencer.submit(commands.RefuseOrder(port.name, fields[11], symbol, error.refusal))
             return
@@ -169,6 +189,8 @@ class Requests:
             instructions = replace(instructions, cross=None)
         if instructions != standing and limit == order.limit and size <= order.quantity:
             instructions = _as_reduction(instructions, standing, terms.sets_minimum(old) and terms.sets_minimum(new))
+        if market.rules.fix_purge and (instructions != standing or limit != order.limit or size > order.quantity):
+            purge.check_enabled(self._port, instructions.firm)
         # The engine's total also counts what self-match prevention or a break took, which FIX's has dropped.
         size += live.spent - order.filled if size else 0
         kept += terms.labels(new)
@@ -182,6 +204,22 @@ class Requests:
             port.send("8", port.reports.rejection(fields, refusal, "0", now, is_status=True), reverse_route(fields))
         else:
             self._reporter.status(order, Details("0", now, status_request=fields.get(790, "")), port, fields)
+
+    def _purge(self, message: FixMessage, repeated: bool) -> None:
+        """Its only answers are the cancels that it causes, or a refusal."""
+        port, request = self._port, message.fields[11]
+        if not port.sequencer.engine.market.rules.fix_purge:
+            text = "Unsupported Message Type; PQ needs rules.fix_purge"
+            port.session.reject_business(message, _UNSUPPORTED_TYPE, text, request)
+            return
+        try:
+            _check_cl_ord_id(request, repeated)
+            purge.carry_out(port, message.fields)
+        except UntranslatableError as error:
+            port.session.reject_business(message, _OTHER, error.refusal.text, request)
+        else:
+            # A mass cancel for no firm's orders, which puts the ClOrdID on record as used.
+            port.sequencer.submit(commands.MassCancel(port.name, firm=RESERVED_MPID, request=request))
 
     def _mass_cancel(self, fields: dict[int, str], repeated: bool) -> None:
         port = self._port

@@ -181,6 +181,9 @@ ENVELOPE: Final = frozenset(
     [tag for each in VERSIONS for tag in every_tag(spoken(each, "standard").header | spoken(each, "standard").trailer)]
 )
 HARMLESS: Final = frozenset([tag for tag, row in ROWS.items() if row.treatment == "harmless" and not row.values])
+WEIGHTY: Final = frozenset(
+    [tag for tag, row in ROWS.items() if tag in NAMES and row.treatment in ("obeyed", "refused")]
+)
 
 
 def check(fields: Mapping[int, str]) -> None:
