@@ -29,6 +29,7 @@ from elox.server.config.symbol_list import read_symbols
 from elox.server.errors import ServerError
 from elox.server.journal import records
 from elox.server.quotes import read_quotes
+from elox.tools.scenario.file import read_scenario
 from tests.support import recorded, spec
 from tests.support.offline import REAL_TIME, Offline, configured
 
@@ -343,6 +344,12 @@ def symbol_file(data):
 def configuration(data):
     with suppress(ServerError):
         assert records.encode(load_config(saved(data.replace(b"symbols_file", b""))).venue)
+
+
+@target(b'title = "T"\n[[steps]]\nat = 10:00:00\nbuy = { name = "A", shares = 100, price = "$11" }\n')
+def scenario_file(data):
+    with suppress(ServerError):
+        assert read_scenario(saved(data)).steps
 
 
 @target(records.seal(b"one") + records.seal(b"") + records.seal(b"three"))

@@ -49,9 +49,15 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise ServerError(f"{path}: {error}") from None
 
 
+def _emptied(found: re.Match[str]) -> str:
+    """A string or comment, but for its line breaks and any number in quotes that is too long."""
+    digits = None if found[0][0] == "#" else re.search(r"(?<![0-9])[0-9]{101}", found[0])
+    return '"' + (digits[0] if digits else "") + "\n" * found[0].count("\n")
+
+
 def _check_limits(source: str, name: str) -> None:
     """Before the parser meets them: it would run out of stack or memory, and say nothing of where."""
-    bare = _STRINGS_AND_COMMENTS.sub(lambda found: '"' + "\n" * found[0].count("\n"), source)
+    bare = _STRINGS_AND_COMMENTS.sub(_emptied, source)
 
     def refuse(offset: int, cause: str) -> NoReturn:
         raise text.FileError(name, bare.count("\n", 0, offset) + 1, cause)

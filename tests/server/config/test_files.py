@@ -246,6 +246,7 @@ def test_the_start_says_which_column_was_read_as_what(tmp_path):
         ("venue.toml", lambda: b"a = " + b"{a=" * 2000 + b"1" + b"}" * 2000, "line 1: lists or tables are nested"),
         ("venue.toml", lambda: b"[" + b"a." * 2000 + b"a]", "line 1: a key is nested beyond"),
         ("venue.toml", lambda: b"[rules]\nmax_shares = " + b"9" * 5000, "line 2: max_shares has a number"),
+        ("venue.toml", lambda: b"[feed]\ndestinations = [':" + b"9" * 5000 + b"']", "destinations has a number"),
         ("venue.toml", lambda: b"[[symbols]]\nname = '" + b"A" * 50_000 + b"'", r"symbols\[0\].name: 'AAA"),
         ("venue.toml", lambda: gzip.compress(b"#" * 999 + b"\n") * 9000, "larger than the limit of 8 MB"),
     ],
