@@ -36,7 +36,8 @@ def configure(market: Market, venue: VenueSpec) -> None:
     market.configured = venue
     for spec in venue.symbols:
         old = configured.get(spec.name)
-        if spec != old:
+        # A round lot that is not given is no change, though the stored configuration may spell out the default.
+        if old is None or replace(spec, round_lot=spec.round_lot or old.round_lot) != old:
             # Unless it is the close that was changed, the one that trading has set since is the truer.
             same_close = old is not None and old.previous_close == spec.previous_close
             list_symbol(market, replace(spec, previous_close=None) if same_close else spec)
