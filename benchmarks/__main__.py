@@ -4,6 +4,7 @@ import argparse
 import os
 
 from benchmarks import engine, fixture, latency, quotes, replay, soak, wire
+from benchmarks.growth.measure import growth
 from elox.cli import describe_build
 
 MEASURES = {
@@ -21,6 +22,7 @@ MEASURES = {
     "replay": replay.large_file,
     "lobster": wire.amzn_day,
     "fixture": fixture.per_test,
+    "growth": growth,
     "soak": soak.soak,
 }
 

@@ -2,7 +2,7 @@
 
 import hmac
 from collections.abc import Iterable
-from itertools import count
+from itertools import islice
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -32,6 +32,11 @@ class Logins:
         self._hub = hub
         self._listed = {port_name(login.protocol, login.user): login for login in listed}
         self._configured_members = frozenset(members)
+        # Of the market's ports, as far as they have been read. Neither ports nor members are ever removed from one.
+        self._run = ""
+        self._ports_read = 0
+        self._members: dict[str, str] = {}  # By user, in capitals.
+        self._numbers: dict[str, int] = {}  # By stem: the last number that a new member's name took.
 
     def settings(self, protocol: str, user: str) -> Login:
         if (listed := self._listed.get(port_name(protocol, user))) is not None:
@@ -75,9 +80,18 @@ class Logins:
         market = self._hub.sequencer.engine.market
         if user.upper() in self._configured_members:
             return user.upper()
-        for port in market.ports.values():
-            if port.spec.user.upper() == user.upper():
-                return port.spec.member
+        if market.run != self._run or len(market.ports) < self._ports_read:
+            self._run, self._ports_read, self._members, self._numbers = market.run, 0, {}, {}
+        for port in reversed(list(islice(reversed(market.ports.values()), len(market.ports) - self._ports_read))):
+            self._members.setdefault(port.spec.user.upper(), port.spec.member)
+        self._ports_read = len(market.ports)
+        if user.upper() in self._members:
+            return self._members[user.upper()]
         stem = "".join(filter(str.isalnum, user.upper()))[:4]
-        names = (stem if n == 1 else stem[: 4 - len(f"{n:X}")] + f"{n:X}" for n in count(1))
-        return next(name for name in names if is_mpid(name) and name not in market.members)
+        number = self._numbers.get(stem, 1)
+        while True:
+            name = stem if number == 1 else stem[: 4 - len(f"{number:X}")] + f"{number:X}"
+            if is_mpid(name) and name not in market.members:
+                self._numbers[stem] = number
+                return name
+            number += 1

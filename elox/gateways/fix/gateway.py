@@ -52,9 +52,10 @@ class FixGateway:
             port.serve(self._holdings[spec.name], Inquiries(self._desk, port, reporter))
             self.ports[spec.name] = port
             self._follow(reporter)
-        for copy in [port for port in self.ports.values() if port.spec.drop_copy]:
-            for other in self.hub.sequencer.engine.market.ports.values():
-                if other.spec.member == copy.spec.member and other.spec.protocol.startswith(("fix", "ouch")):
+        siblings = self.hub.sequencer.engine.market.members[spec.member].ports
+        for copy in [self.ports[name] for name in siblings if name in self.ports and self.ports[name].spec.drop_copy]:
+            for other in siblings.values():
+                if other.spec.protocol.startswith(("fix", "ouch")):
                     self._copy(other.spec, copy)
 
     def _copy(self, spec: PortSpec, copy: FixPort) -> None:
