@@ -14,11 +14,37 @@ from pathlib import Path
 from setuptools import setup
 from setuptools.command.build_ext import build_ext
 
-# Where an order's path runs. Two libraries, so that two cores can build them at once.
+# Where an order's path runs. Each group is one library: they are built side by side, and again only when they change.
+# A module goes with the longest place that holds it.
 GROUPS = {
     "elox._engine": ["engine"],
     "elox._edges": ["protocols", "gateways", "server/clock.py", "server/sequencer.py"],
+    "elox._fix": ["protocols/fix", "gateways/fix"],
+    "elox._replay": ["protocols/formats", "gateways/replay"],
 }
+# These run too seldom to repay the time that compiling them takes.
+SELDOM = [
+    "engine/day/circuit_breaker.py",
+    "engine/day/ipo.py",
+    "engine/day/review.py",
+    "engine/snapshot/rebuild.py",
+    "engine/snapshot/rebuild_records.py",
+    "gateways/feed/rerequest.py",
+    "gateways/fix/data/asking.py",
+    "gateways/fix/data/desk.py",
+    "gateways/fix/data/market_data.py",
+    "gateways/fix/data/mass_status.py",
+    "gateways/fix/data/securities.py",
+    "gateways/fix/data/status.py",
+    "gateways/replay/replays.py",
+    "protocols/fix/fix42.py",
+    "protocols/fix/fix44.py",
+    "protocols/fix/fix50.py",
+    "protocols/fix/nasdaq.py",
+    "protocols/fix/quickfix_xml.py",
+    "protocols/formats/sheets.py",
+    "protocols/formats/text.py",
+]
 REQUIRED = os.environ.get("ELOX_COMPILE") == "1"
 
 
@@ -29,10 +55,15 @@ def compilable(path: Path) -> bool:
     return path.stem != "__init__" and not defines_struct and "\n# Not compiled: " not in source
 
 
-def modules(places: list[str]) -> list[str]:
-    roots = [Path("elox", place) for place in places]
-    found = [path for root in roots for path in ([root] if root.is_file() else sorted(root.rglob("*.py")))]
-    return [str(path) for path in found if compilable(path)]
+def grouped() -> list[tuple[list[str], str]]:
+    homes = {Path("elox", place): name for name, places in GROUPS.items() for place in places}
+    homes |= {Path("elox", place): "" for place in SELDOM}
+    found: dict[str, list[str]] = {name: [] for name in GROUPS}
+    for path in sorted(Path("elox").rglob("*.py")):
+        name = next((homes[place] for place in (path, *path.parents) if place in homes), "")
+        if name and compilable(path):
+            found[name].append(str(path))
+    return [(paths, name) for name, paths in found.items()]
 
 
 def fall_back(cause: object) -> None:
@@ -44,6 +75,8 @@ def fall_back(cause: object) -> None:
 class AllOrNothing(build_ext):
     def run(self) -> None:
         self.parallel = os.cpu_count()
+        # The largest first, so that the cores finish together.
+        self.extensions.sort(key=lambda extension: -sum(map(os.path.getsize, extension.sources)))
         try:
             super().run()
         except Exception as error:
@@ -63,7 +96,7 @@ def extensions() -> list:
         from mypyc.build import mypycify
 
         options = ["--config-file=", "--ignore-missing-imports", "--follow-imports=silent"]
-        groups = [(modules(places), name) for name, places in GROUPS.items()]
+        groups = grouped()
         paths = [path for group, _ in groups for path in group]
         return mypycify([*options, *paths], opt_level="2", debug_level="0", separate=groups)
     except (Exception, SystemExit) as error:
