@@ -149,10 +149,15 @@ def _into_running(
     summary = msgspec.convert(state["summary"], Summary)
     if wait:
         try:
-            follow(control, state, speed, drive, _playing(bar, summary.messages))
+            missed = follow(control, state, speed, drive, _playing(bar, summary.messages))
         except KeyboardInterrupt:
             control.call("DELETE", f"/v1/replays/{state['id']}")
             raise
+        if missed:
+            advice = 'start its clock before the file does, or set rules.hours = "always"'
+            typer.echo(
+                f"elox: {missed:,} messages came after the exchange had closed, and did nothing; {advice}", err=True
+            )
     else:
         starts, ends = (datetime.fromisoformat(state[end]).isoformat(" ", "seconds") for end in ("starts", "ends"))
         typer.echo(f"Replay {state['id']} runs from {starts} to {ends} by the exchange's clock.")

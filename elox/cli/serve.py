@@ -131,6 +131,7 @@ async def _run_demo(exchange: Exchange) -> None:
 
     sequencer = exchange.core.sequencer
     demo = Demo(sequencer.engine, sequencer.submit)
+    exchange.core.replays.before_start.append(demo.leave)
     while not exchange.stopping.is_set():
         demo.act(exchange.core.clock.now())
         await asyncio.sleep(0.05)

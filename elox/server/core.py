@@ -80,7 +80,7 @@ class Core:
     def recover(self) -> None:
         if isinstance(self.store, DurableStore):
             self.config = recovery.recover(self, self.store, self.checkpoints, self.config)
-            self.replays.resume()
+            self._configured_replays.resume()
         self.sequencer.on_idle = self.checkpoints.take_if_due
 
     def begin(self) -> None:

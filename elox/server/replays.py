@@ -22,6 +22,13 @@ class ConfiguredReplays:
         self._replays = replays
         self._prepared: dict[int, Prepared] = {}
 
+    def resume(self) -> None:
+        """Go on with the recovered market's replays, whoever started them."""
+        try:
+            self._replays.resume()
+        except ValueError as error:
+            raise ServerError(f"the data directory's {error}") from None
+
     def start(self, market: Market) -> None:
         """Those that this market has not had yet."""
         begun = {recording.spec.entry for recording in market.recordings}

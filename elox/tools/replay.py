@@ -51,8 +51,11 @@ async def play_alone(prepared: Prepared, itch_out: Path | None, speed: float | N
         raise exchange.failure
 
 
-def follow(control: Control, state: dict[str, Any], speed: float | None, drive: bool, progress: Progress) -> None:
-    """Wait for a running exchange's replay to end. To `drive` is to move its clock meanwhile."""
+def follow(control: Control, state: dict[str, Any], speed: float | None, drive: bool, progress: Progress) -> int:
+    """Wait for a running exchange's replay to end. To `drive` is to move its clock meanwhile.
+
+    Returns how many messages came while the exchange was closed.
+    """
     number, last = state["id"], time.monotonic()
     while state["state"] == "playing":
         if drive and speed is None:
@@ -68,6 +71,7 @@ def follow(control: Control, state: dict[str, Any], speed: float | None, drive: 
         if state["state"] not in ("playing", "finished"):
             raise ValueError(f"replay {number} was {state['state']} before its end")
         progress(state["played"])
+    return int(state["missed"])
 
 
 def record_feed(control: Control, out: BinaryIO) -> None:

@@ -77,6 +77,7 @@ def _demo(exchange: Exchange) -> Callable[[], None]:
 
     sequencer = exchange.core.sequencer
     demo = Demo(sequencer.engine, sequencer.submit)
+    exchange.core.replays.before_start.append(demo.leave)
 
     def act() -> None:
         demo.act(exchange.core.clock.now())

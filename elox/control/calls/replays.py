@@ -24,6 +24,7 @@ class ReplayState(Struct):
     port: str
     symbols: list[str]
     played: int
+    missed: int  # Of those, how many came while the exchange was closed.
     starts: str
     ends: str
     next: str | None
@@ -166,6 +167,7 @@ def _state(context: Context, number: int, recording: Recording) -> ReplayState:
         recording.port,
         list(spec.symbols),
         recording.played,
+        recording.missed,
         eastern(spec.origin),
         eastern(spec.market_time(spec.end)),
         eastern(cursor.next_time) if cursor is not None and recording.is_playing else None,

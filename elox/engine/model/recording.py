@@ -50,6 +50,7 @@ class Recording(Struct):
     stopped: bool = False
     # Orders that still have shares which the file has executed, since others took the fill: what the file has left.
     passed_over: dict[str, int] = field(default_factory=dict)
+    missed: int = 0  # Messages other than cancels that fell between two sessions.
 
     @property
     def is_playing(self) -> bool:

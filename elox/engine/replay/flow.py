@@ -53,6 +53,8 @@ def apply(market: Market, command: commands.Recorded) -> None:
     assert recording is not None
     if market.publishing:
         _carry_out(market, symbol, recording, command)
+    elif not isinstance(command, commands.RecordedCancel):
+        recording.missed += 1
     recording.played += 1
     if recording.played == recording.spec.summary.messages:
         recordings.hand_back(market, recording)

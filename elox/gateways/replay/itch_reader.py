@@ -143,6 +143,8 @@ class ItchReader:
             side: bytes = fields[3]
             if side != b"B" and side != b"S":
                 raise ValueError(f"the side is {side.decode('latin-1')!a}; expected B or S")
+            if fields[5] != book.stock:
+                raise ValueError(f"an order of {_text(fields[5])} has the locate of {book.symbol}")
             script.add(book, fields[2], side == b"B", fields[4], fields[6], _text(fields[7]) if kind == _F else "")
         elif kind == _D:
             script.cancel(book, fields[2], 0)

@@ -56,6 +56,7 @@ class Prepared:
 class Replays:
     def __init__(self, hub: Hub, player: Player, now: Callable[[], int], directory: Path | None, sync: bool) -> None:
         self.player = player
+        self.before_start: list[Callable[[Collection[str]], None]] = []  # Each is told the symbols.
         self._hub = hub
         self._now = now
         self._directory = directory
@@ -87,6 +88,8 @@ class Replays:
         )
         if self._sync:
             os.fsync(prepared.file.fileno())
+        for callback in self.before_start:
+            callback(prepared.symbols)
         sequencer.submit(StartReplay(spec))
         number = len(sequencer.engine.market.recordings)
         self.player.cursors[number] = Cursor(prepared.file, spec, 0)

@@ -35,6 +35,7 @@ class Live:
 class Book:
     def __init__(self, symbol: str) -> None:
         self.symbol = symbol
+        self.stock = symbol.encode().ljust(8)  # As ITCH writes it.
         self.round_lot = 100
         self.orders: dict[int, Live] = {}  # By the file's number, oldest first.
         self.state = "trading"

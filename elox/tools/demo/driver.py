@@ -1,12 +1,12 @@
 """Fits the demo's flow to a live market: its hours, its halts, its rules and other people's away quotes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Final
 
 from elox.engine import queries
 from elox.engine.engine import Engine
-from elox.engine.model.commands import AnyCommand, CancelOrder, EnterOrder, OpenPort, PassTime
-from elox.engine.model.settings import MemberSpec, PortSpec
+from elox.engine.model.commands import AnyCommand, CancelOrder, EnterOrder, MassCancel, OpenPort, PassTime, SetAwayQuote
+from elox.engine.model.settings import MemberSpec, PortSpec, port_name
 from elox.engine.model.units import DOLLAR, FAR, SECOND, unsigned
 from elox.engine.queries import Market, Symbol
 from elox.tools.demo.flow import AWAY_SIZES, LEVELS, MEMBERS, PROTOCOL, RETAIL, STEP, Flow, price_of, rung_of
@@ -71,6 +71,16 @@ class Demo:
         for traded in self._traded.values():
             traded.remember(market)
 
+    def leave(self, symbols: Collection[str]) -> None:
+        """To a replay, whose book must not meet our orders or our away quote."""
+        if self._engine.market is not self._market:
+            return
+        for traded in [self._traded.pop(name) for name in symbols if name in self._traded]:
+            if traded.sets_away:
+                self._submit(SetAwayQuote(traded.symbol.name, None, 0, None, 0))
+            for mpid in MEMBERS:
+                self._submit(MassCancel(port_name(PROTOCOL, mpid), traded.symbol.name))
+
     def _join(self, market: Market, now: int) -> None:
         """At a start, a reset or a restart."""
         self._market, self._traded, self._unwanted, self._due = market, {}, [], now
@@ -95,8 +105,9 @@ class Demo:
         if len(self._traded) == MOST_SYMBOLS:
             return
         configured = {spec.name for spec in market.configured.symbols}
+        quiet = {QUIET_SYMBOL}.union(*(each.spec.symbols for each in market.recordings if not each.stopped))
         for name, symbol in market.symbols.items():
-            wanted = name != QUIET_SYMBOL and (name in configured or symbol.spec.previous_close)
+            wanted = name not in quiet and (name in configured or symbol.spec.previous_close)
             if wanted and name not in self._traded and len(self._traded) < MOST_SYMBOLS:
                 self._traded[name] = _Traded(market, symbol, self._seed)
 

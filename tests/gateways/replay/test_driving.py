@@ -7,7 +7,9 @@ from datetime import datetime, time
 import pytest
 
 from elox.server.errors import ServerError
+from elox.tools.demo import Demo
 from tests.support import recorded as r
+from tests.support.process import elox
 
 FLOW = [r.add(f"10:0{ref}", ref, b"B", 100 * ref, 10_0000) for ref in (1, 2, 3)]
 FLOW += [r.executed("10:04", 1, 100), r.executed("10:05", 2, 200)]
@@ -33,6 +35,24 @@ async def test_it_plays_as_the_clock_moves_or_a_message_at_a_time(venue):
     assert (await r.upload(venue, DAY, start="10:02"))["ends"] == "2017-08-01T11:03:00"
     added = [each[13:21] for each in r.split(await r.feed(venue)) if each[2:3] == b"A"]
     assert len(set(added)) == len(added) == 5
+
+
+async def test_what_comes_after_the_close_is_counted(venue):
+    await venue.post("/v1/clock", {"to": "19:58:30"})
+    await r.upload(venue, DAY, start="beginning")
+    assert (await r.finish(venue))["missed"] == 3
+
+
+async def test_the_demo_leaves_a_replayed_symbol_alone(venue):
+    core = venue.exchange.core
+    demo = Demo(core.sequencer.engine, core.sequencer.submit)
+    core.replays.before_start.append(demo.leave)
+    demo.act(core.clock.now())
+    assert await sizes(venue)
+    await r.upload(venue, DAY)
+    await r.finish(venue)
+    demo.act(core.clock.now())
+    assert (await sizes(venue), (await venue.get("/v1/away/AAPL"))["bid"]) == ([300], None)
 
 
 async def test_a_bad_upload_changes_nothing_and_no_name_is_opened(venues, tmp_path):
@@ -80,8 +100,6 @@ async def test_a_restart_goes_on_where_it_was(venues, tmp_path, killed, configur
 
 
 async def test_the_command_plays_to_a_handler_that_holds_the_feeds_port(venues, tmp_path):
-    from tests.support.process import elox
-
     (tmp_path / "day").write_bytes(DAY)
     venue = await venues.start(clock={"mode": "manual", "start": datetime(2017, 8, 1, 9)})
     done = await asyncio.to_thread(elox, "replay", "day", "--url", venue.url(), "--itch-out", "out", cwd=tmp_path)

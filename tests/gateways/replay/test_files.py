@@ -104,6 +104,7 @@ def test_databentos_fills_with_no_trade_are_a_cross():
         (ITCH[:38] + bytes(38) + ITCH[76:], "offset 38: a message of type '\\\\x00'"),
         (ITCH[:38] + b"\0\x20" + ITCH[40:], "offset 38: a message of type 'A' and 32 bytes came; expected 36"),
         (ADDS[0] + r.add("10:00", 2, b"?", 1, 1), "offset 38: the side is"),
+        (ADDS[0] + r.add("10:00", 2, b"B", 1, 1, stock=b"ZZ"), "offset 38: an order of ZZ has the locate of AAPL"),
         (ADDS[0] * 2, "offset 38: order 1 is added while it is still on the book"),
         (gzip.compress(ITCH)[:-9], r"offset \d+: the data is cut short"),
         (gzip.compress(ITCH)[:-8] + bytes(8), r"offset \d+: the data is damaged"),
@@ -116,7 +117,7 @@ def test_databentos_fills_with_no_trade_are_a_cross():
         (("instrument_id," + HEADER + "5," + ROW + "5," + ROW[:-2]).encode(), "line 3: the last row has only"),
         (HEADER.replace("order_id", "depth").encode(), "needs one order_id column"),
     ],
-    ids=range(17),
+    ids=range(18),
 )
 def test_a_damaged_file_names_the_place(data, error):
     with pytest.raises(FileError, match=error):
