@@ -237,6 +237,13 @@ class Exchange:
         """Set the MsgSeqNum that a FIX port expects next, or sends next. Returns both as they now stand."""
         return Record(self.control.put(f"{_port(port)}/sequence", {"next_in": next_in, "next_out": next_out}))
 
+    def send_test_request(self, port: str, id: str = "TEST") -> None:
+        self.control.post(f"{_port(port)}/test-request?{urlencode({'id': id})}")
+
+    def send_resend_request(self, port: str, first: int = 1) -> None:
+        """Ask a FIX client to send its messages again, from this MsgSeqNum."""
+        self.control.post(f"{_port(port)}/resend-request?first={first}")
+
     def held(self) -> list[Record]:
         """The held requests, each with its `port`, `request` and `token`."""
         return list(map(Record, self.control.get("/v1/held")))
@@ -318,6 +325,10 @@ class Exchange:
     async def wait_for_disconnect_async(self, port: str | None = None, **values: Any) -> Report:
         __tracebackhide__ = True
         return await self.wait_for_async("disconnect", **_given(port=port), **values)
+
+    def note(self, text: str, port: str | None = None) -> None:
+        """Put a line of your own in the conversation."""
+        self.control.post("/v1/notes", _given(text=text, port=port))
 
     def transcript(self) -> str:
         """What each client sent (->) and was sent (<-), and the exchange's reasons for all that it refused."""

@@ -15,6 +15,7 @@ class Link:
     def __init__(self, host: str, port: int, reconnect_seconds: float, tls: ssl.SSLContext | None = None) -> None:
         self.host = host
         self.port = port
+        self.backup: tuple[str, int] | None = None  # Changes places with host and port when they do not answer.
         self.logins = 0
         self._reconnect_seconds = reconnect_seconds
         self._tls = tls
@@ -142,6 +143,8 @@ class Link:
             except (OSError, ProtocolError) as error:
                 if self._over or loop.time() >= deadline:
                     raise ConnectionEndedError(f"the connection dropped and could not be made again: {error}") from None
+            if self.backup is not None:
+                self.backup, (self.host, self.port) = (self.host, self.port), self.backup
             pause = min(2 * pause, 0.5)
 
     async def _beat(self) -> None:

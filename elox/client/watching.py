@@ -3,7 +3,7 @@
 import asyncio
 import os
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import datetime
 from typing import Any, Final
 
@@ -73,12 +73,13 @@ class Watching:
             looked, pause = len(self._reports), min(2 * pause, 0.02)
             yield pause
 
-    def ask(self, wanted: dict[str, Any], timeout: float) -> Report:
-        """By POST /v1/wait."""
+    def ask(self, wanted: dict[str, Any], timeout: float, meanwhile: Callable[[], object] | None = None) -> Report:
+        """By POST /v1/wait. `meanwhile` is called now and then, and may end the wait by raising."""
         __tracebackhide__ = True
         deadline = time.monotonic() + timeout
-        while (found := self._ask_once(wanted, timeout, deadline, 30.0)) is None:
-            pass
+        while (found := self._ask_once(wanted, timeout, deadline, _SLICE_SECONDS if meanwhile else 30.0)) is None:
+            if meanwhile is not None:
+                meanwhile()
         return found
 
     async def ask_async(self, wanted: dict[str, Any], timeout: float) -> Report:

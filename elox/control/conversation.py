@@ -1,11 +1,12 @@
 """One direction of a connection's bytes, as lines in its protocol's own terms. No password is kept."""
 
+import re
 from collections.abc import Callable
 from decimal import Decimal, InvalidOperation
 from functools import cache, partial
 from typing import Any, Final, NamedTuple
 
-from elox.protocols import itch, ouch42, ouch50, soup
+from elox.protocols import itch, mold, ouch42, ouch50, soup
 from elox.protocols.fix import framing
 from elox.protocols.fix.dictionary import FIXT, spoken
 from elox.protocols.layout import Codec, ProtocolError
@@ -36,6 +37,7 @@ _CODECS: Final[dict[tuple[str, bool], Codec[Any]]] = {
 _SOUP_NAMES: Final = {soup.LOGOUT_REQUEST: "LogoutRequest", soup.END_OF_SESSION: "EndOfSession", soup.DEBUG: "Debug"}
 _SECRET_TAGS: Final = (91, 96, 554, 925, 1402, 1404)
 _FRAMING_TAGS: Final = (8, 9, 10, 35, 49, 52, 56)
+_RANGE: Final = re.compile(r"(-?[0-9]{1,20})?\.\.(-?[0-9]{1,20})?")
 
 
 class FixReader:
@@ -97,17 +99,29 @@ class SoupReader:
         return Said(f"a SoupBinTCP packet of type {chr(kind)!a} and {len(packet) + 2} bytes", "Garbled")
 
 
+def rerequest_line(peer: str, request: bytes) -> Said:
+    asked = mold.decode_request(request)
+    return _named("Rerequest", session=asked.session, sequence=asked.sequence, count=asked.count, peer=peer)
+
+
+def retransmission_line(header: bytes) -> Said:
+    sent = mold.decode_request(header)
+    return _named("Retransmission", session=sent.session, first=sent.sequence, last=sent.sequence + sent.count - 1)
+
+
 def field_of(fields: dict[str, str], name: str) -> str | None:
     """A FIX field may be asked for by its name too."""
     return fields.get(name, fields.get(_fix_tags().get(name, "")))
 
 
 def is_same(wanted: object, came: str | None) -> bool:
-    """A number equals any way of writing it. True stands for any value, and false for none."""
+    """A number equals any way of writing it. True stands for any value, false for none, and "1..5" for a range."""
     if isinstance(wanted, bool):
         return wanted == bool(came and came.strip())
     if came is None or str(wanted) == came:
         return came is not None
+    if (bounds := _RANGE.fullmatch(str(wanted))) and re.fullmatch(r"[0-9]{1,20}", came):
+        return int(bounds[1] or came) <= int(came) <= int(bounds[2] or came)
     try:
         is_number = not isinstance(wanted, str) or "." in wanted + came
         return is_number and Decimal(str(wanted)) == Decimal(came)

@@ -9,15 +9,18 @@ from typing import Final, Generic, Literal, NamedTuple, TypeVar
 
 from elox.control.blotter import Blotter
 from elox.control.context import ApiError, Context
-from elox.control.conversation import FixReader, Said, SoupReader, Wording
+from elox.control.conversation import FixReader, Said, SoupReader, Wording, rerequest_line, retransmission_line
 from elox.control.reports import KINDS, PROTOCOL, Report, Reports, sentence
 from elox.control.values import eastern, price_or_none
 from elox.engine.model import events, recording
 from elox.gateways.faults import Armed, Request
 from elox.gateways.hub import Client
+from elox.protocols import mold
 
 Way = Literal["in", "out", "note"]
 T = TypeVar("T")
+
+MOLD: Final = "mold"  # Stands for a port in re-requests, which have no login.
 
 _MOST_REPORTS: Final = 100_000
 _MOST_NOTICES: Final = 10_000
@@ -119,6 +122,7 @@ class Watch:
         self._stopped_symbols: set[str] = set()
         hub = context.hub
         hub.on_note, hub.faults.on_strike, hub.holds.on_held = self._note, self._on_strike, self._on_held
+        hub.on_rerequest = self._on_rerequest
         for kind in KINDS:
             hub.sequencer.subscribe(kind, self._on_report)
         hub.sequencer.subscribe(events.Started, self._on_started)
@@ -206,6 +210,13 @@ class Watch:
     def _note(self, who: str, text: str, time: int = 0) -> None:
         if self._context.hub.tap is not None:
             self.lines.add(Spoken(time or self._context.clock.now(), who, "note", partial(Said, text)))
+
+    def _on_rerequest(self, peer: str, request: bytes, answer: bytes) -> None:
+        if self._context.hub.tap is not None:
+            now = self._context.clock.now()
+            self.lines.add(Spoken(now, MOLD, "in", partial(rerequest_line, peer, request)))
+            if answer:
+                self.lines.add(Spoken(now, MOLD, "out", partial(retransmission_line, answer[: mold.HEADER.size])))
 
     def _on_started(self, event: events.Started) -> None:
         self._forget()

@@ -50,6 +50,8 @@ class Hub:
         self.tap: Callable[[Client, str, bytes], None] | None = None
         # And of what is not on the wire: whom it concerns, and what happened.
         self.on_note: Callable[[str, str], None] | None = None
+        # And of each re-request that can be read: its sender, the request and the answer, which is blank if refused.
+        self.on_rerequest: Callable[[str, bytes, bytes], None] | None = None
         self.connections: dict[Client, None] = {}
         self.complaints: deque[tuple[str, str]] = deque(maxlen=1000)  # Who, and what was wrong.
         self.last_complaint: dict[str, str] = {}  # By port.

@@ -14,6 +14,7 @@ BODIES = {
     "set_away": {"bid": "10.90", "ask": None},
     "move_clock": {"advance_ms": 1.5},
     "wait": {"event": "accepted", "port": "CTRL", "timeout_ms": 0},
+    "note": {"text": "Here"},
     "arm_fault": {"kind": "delay", "port": "fix:X"},
 }
 
@@ -81,6 +82,8 @@ async def test_every_call_answers_as_described(venue, described):
         values = VALUES | ({"symbol": "NOEL"} if each["operationId"] == "resume" else {})
         values |= {"port": "control:CTRL"} if each["operationId"] in ("exchange_cancel", "release") else {}
         values |= {"port": "fix:ANY"} if each["operationId"] == "set_sequence" else {}
+        if each["operationId"] in ("send_test_request", "send_resend_request"):
+            values |= {"port": f"fix:{(await venue.fix()).comp_id}"}
         values |= {"id": 1} if path.startswith("/v1/replays") else {}
         url = re.sub(r"\{(\w+)\}", lambda name, values=values: str(values.get(name[1], "x")), path)
         query = {p["name"]: values[p["name"]] for p in each["parameters"] if p["required"] and p["in"] == "query"}

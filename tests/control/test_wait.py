@@ -2,6 +2,8 @@
 
 import asyncio
 import json
+import socket
+import struct
 
 import pytest
 
@@ -97,3 +99,28 @@ async def test_the_conversation_shows_halts_clock_moves_and_faults(watched):
         ("ouch42:RAW", "fault 1 strikes: hold_request"),
         ("ouch42:RAW", "held requests released"),
     ]
+
+
+async def test_a_re_request_and_its_answer_are_messages(watched):
+    session = (await watched.get("/v1/venue"))["session"]
+    with socket.socket(type=socket.SOCK_DGRAM) as handler:
+        for name in (b"OTHER", session.encode()):
+            handler.sendto(struct.pack(">10sQH", name.ljust(10), 2, 3), ("127.0.0.1", watched.ports["rerequest"]))
+        answer = await wait(watched, "message", port="mold", way="out", timeout_ms=60_000)
+    assert answer["fields"] == {"session": session, "first": "2", "last": "4"}
+    for count, status in [("4..", 408), ("..2", 408), ("3..3", 200)]:
+        await wait(watched, "message", status, type="Rerequest", fields={"session": "OTHER", "count": count})
+
+
+async def test_a_fix_client_is_sent_the_requests_that_it_must_answer(watched):
+    client = await watched.fix(heartbeat_seconds=45)
+    await client.expect({11: client.enter("buy", 100, "AAPL", "11.00")})
+    assert [each["heartbeat_seconds"] for each in await watched.get("/v1/connections")] == [45]
+    await watched.post("/v1/ports/fix:FIXC/test-request?id=HELLO")
+    await wait(watched, "message", type="0", fields={"112": "HELLO"}, timeout_ms=60_000)
+    await watched.post("/v1/ports/fix:FIXC/resend-request?first=2")
+    await wait(watched, "message", type="D", fields={"34": 2, "43": "Y"}, timeout_ms=60_000)
+    await watched.post("/v1/ports/fix:FIXC/resend-request?first=9", status=400)
+    assert await watched.book() == [(100, "11.00", "shown")]
+    await client.close()
+    await watched.post("/v1/ports/fix:FIXC/test-request", status=409)

@@ -50,6 +50,7 @@ class ConnectionState(Struct):
     next_out: int | None
     last_refusal: str | None
     listener: str
+    heartbeat_seconds: Annotated[int | None, Meta(description="A FIX session's HeartBtInt.")]
 
 
 class Complaint(Struct):
@@ -82,7 +83,7 @@ def venue(context: Context) -> Venue:
 @call("GET", "/v1/connections")
 def connections(context: Context) -> list[ConnectionState]:
     """The live connections, with their next sequence numbers and their port's last refusal."""
-    hub = context.hub
+    hub, fix = context.hub, context.fix.ports
     return [
         ConnectionState(
             each.port,
@@ -92,6 +93,7 @@ def connections(context: Context) -> list[ConnectionState]:
             *each.sequence_numbers(),
             hub.last_complaint.get(each.port),
             each.listener,
+            fix[each.port].session.interval if each.port in fix else None,
         )
         for each in hub.connections
         if each.closed_at is None

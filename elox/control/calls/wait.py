@@ -177,11 +177,12 @@ class _Search:
     def _report(self, entry: Report | Spoken) -> Report | None:
         if isinstance(entry, Report):
             return entry
-        if isinstance(entry.who, str) or entry.way != (self._wanted.way or "in"):
+        if entry.way != (self._wanted.way or "in"):
             return None
         said = entry.wording()
         report = Report(time=eastern(entry.time), event="message", port=entry.client, token="", text=said.text)
-        report.listener, report.type, report.fields = entry.who.listener, said.type, said.fields
+        report.listener = "rerequest" if isinstance(entry.who, str) else entry.who.listener
+        report.type, report.fields = said.type, said.fields
         return report
 
 

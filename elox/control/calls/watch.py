@@ -7,7 +7,7 @@ from msgspec import Meta, Struct
 from elox.control.blotter import MOST_ORDERS, BlotterRow
 from elox.control.context import Context, call
 from elox.control.reports import Report
-from elox.control.values import Done, eastern
+from elox.control.values import Body, Done, eastern
 from elox.control.watch import Spoken, Way, start_watch, watch_of
 
 Name = Annotated[str, Meta(max_length=64)]
@@ -29,6 +29,11 @@ class Line(Struct):
     client: str
     way: Way
     text: str
+
+
+class Note(Body):
+    text: Annotated[str, Meta(min_length=1, max_length=1_000)]
+    port: Annotated[str, Meta(min_length=1, max_length=80)] = "exchange"
 
 
 class MessagePage(Struct):
@@ -89,6 +94,14 @@ def messages(
     missed = max(first - int(number), 0) if goes_on else 0
     cursor = f"{watched.era}-{watched.lines.count}"
     return MessagePage([_line(each) for each in wanted[-limit:]], cursor, bool(after) and not goes_on, missed)
+
+
+@call("POST", "/v1/notes")
+def note(context: Context, body: Note) -> Done:
+    """Put a line of your own in the conversation: that of one `port`, or everyone's."""
+    watch_of(context)
+    context.hub.note(body.port, body.text)
+    return Done()
 
 
 @call("GET", "/v1/blotter")

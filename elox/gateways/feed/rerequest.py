@@ -31,11 +31,15 @@ class RerequestServer(asyncio.DatagramProtocol):
         self._paused = False
 
     def datagram_received(self, data: bytes, addr: tuple[str | Any, int]) -> None:
+        peer, answer = f"{addr[0]}:{addr[1]}", b""
         try:
             self._take_allowance()
-            self._transport.sendto(self._answer(mold.decode_request(data)), addr)
+            answer = self._answer(mold.decode_request(data))
+            self._transport.sendto(answer, addr)
         except ProtocolError as error:
-            self._hub.complain("re-request ignored", f"rerequest from {addr[0]}:{addr[1]}", str(error))
+            self._hub.complain("re-request ignored", f"rerequest from {peer}", str(error))
+        if self._hub.on_rerequest is not None and len(data) == mold.HEADER.size:
+            self._hub.on_rerequest(peer, data, answer)
 
     def _take_allowance(self) -> None:
         now, rate = self._hub.clock(), self._hub.limits.rerequests_per_second

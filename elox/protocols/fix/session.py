@@ -106,7 +106,7 @@ class Session:
         self._honours_reset_flag = honours_reset_flag
         self._max_held = max_held
         self._on_begin = on_begin  # Given the Logon that starts a session.
-        self._interval = 0
+        self.interval = 0  # HeartBtInt.
         self._last_heard = self._last_sent = 0.0
         self._testing = False
         self._logout_sent: float | None = None
@@ -246,17 +246,17 @@ class Session:
         if self._logout_sent is not None:
             if now - self._logout_sent >= LOGOUT_WAIT_SECONDS:
                 self._close(self._logout_reason)
-        elif self.link is None or not self._interval:
+        elif self.link is None or not self.interval:
             pass
-        elif silence >= 2.4 * self._interval:
-            self._close(f"nothing came for {silence:.1f} s; expected a Heartbeat every {self._interval} s")
+        elif silence >= 2.4 * self.interval:
+            self._close(f"nothing came for {silence:.1f} s; expected a Heartbeat every {self.interval} s")
         elif self._testing:
             pass
-        elif silence >= 1.2 * self._interval:
+        elif silence >= 1.2 * self.interval:
             self._testing = True
             if not is_muted():
                 self.send("1", "112=TEST\x01")
-        elif now - self._last_sent >= self._interval:
+        elif now - self._last_sent >= self.interval:
             self._last_sent = now
             if not is_muted():
                 self.send("0", "")
@@ -307,9 +307,9 @@ class Session:
             if self.store.next_in == 1:
                 self._on_begin(message)
             missed = 0 < wanted < self.store.next_out
-            self._interval = max(0, int(message.fields[108]))
+            self.interval = max(0, int(message.fields[108]))
             version = FIX50SP2 if self.dictionary.begin_string == FIXT else ""
-            self.send("A", join([(98, 0), (108, self._interval), (141, "Y" if resets else ""), (1137, version)]))
+            self.send("A", join([(98, 0), (108, self.interval), (141, "Y" if resets else ""), (1137, version)]))
             if missed:
                 self._start_resend(wanted, 0)
             self._count_handled(number)
