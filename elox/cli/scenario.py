@@ -30,14 +30,19 @@ def scenario(
         float | None, typer.Option(min=0, max=86_400, metavar="SECONDS", help="For a wait that gives no time itself.")
     ] = None,
     junit: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the results here as JUnit XML.")] = None,
+    itch_out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Record the one scenario's feed here, as a Nasdaq BinaryFILE.")
+    ] = None,
 ) -> None:
     """Run scenario files. The exit status is 1 if a result differs, and 2 if a file cannot be run."""
     from elox.client.pool import Pool
     from elox.tools.junit import write_junit
 
     paths = [path for given in files for path in (sorted(given.glob("*.toml")) if given.is_dir() else []) or [given]]
+    if itch_out is not None and (url or len(paths) > 1):
+        raise typer.BadParameter("it records one scenario, on an exchange of its own", param_hint="--itch-out")
     with closing(Pool()) as pool:
-        cases = [_run(path, pool, url, client, timeout) for path in paths]
+        cases = [_run(path, pool, url, client, timeout, itch_out) for path in paths]
     statuses = [_STATUSES[case.outcome] for case in cases]
     if len(paths) > 1:
         typer.echo(f"{statuses.count(0)} of {len(paths)} passed")
@@ -50,7 +55,9 @@ def scenario(
     raise typer.Exit(max(statuses))
 
 
-def _run(path: Path, pool: Pool, url: str | None, client: str | None, timeout: float | None) -> Case:
+def _run(
+    path: Path, pool: Pool, url: str | None, client: str | None, timeout: float | None, itch_out: Path | None
+) -> Case:
     from elox.client.control import ControlError
     from elox.client.exchange import Exchange
     from elox.server.errors import ServerError
@@ -62,6 +69,8 @@ def _run(path: Path, pool: Pool, url: str | None, client: str | None, timeout: f
     try:
         with ExitStack() as stack:
             read = read_scenario(path, client)
+            if itch_out is not None:
+                read.venue["feed"] = {**read.venue.get("feed", {}), "record": str(itch_out.absolute())}
             exchange = stack.enter_context(Exchange.attach(url)) if url else pool.clean(**read.venue)
             if read.waits and not url:
                 where = (f"{name} {exchange.host}:{port}" for name, port in exchange.ports.items())

@@ -32,9 +32,17 @@ class Exchange:
     feeds: list[Address]  # Each line of the MoldUDP64 feed: where a subscriber binds.
 
     def __init__(
-        self, config: str | os.PathLike[str] | None = None, *, demo: bool = False, durable: bool = False, **tables: Any
+        self,
+        config: str | os.PathLike[str] | None = None,
+        *,
+        demo: bool = False,
+        durable: bool = False,
+        edition: str | int | None = None,
+        **tables: Any,
     ) -> None:
         """A `durable` one keeps a journal, in a temporary directory, so that it can be restarted."""
+        if edition is not None:
+            tables["rules"] = {**tables.get("rules", {}), "edition": edition}
         self._settings = (None if config is None else os.path.abspath(config), tables, demo, durable)
         self._url = ""
         self.watch = Watching()
@@ -156,12 +164,33 @@ class Exchange:
         """Set the other markets' quote."""
         self.control.put(f"/v1/away/{quote(symbol, '')}", {"bid": bid, "bid_size": size, "ask": ask, "ask_size": size})
 
-    def halt(self, symbol: str, reason: str = "T1") -> None:
-        self.control.post(f"/v1/symbols/{quote(symbol, '')}/halt", {"reason": reason})
+    def halt(self, symbol: str, reason: str = "T1", *, operational: bool = False) -> None:
+        body = {"operational": True} if operational else {"reason": reason}
+        self.control.post(f"/v1/symbols/{quote(symbol, '')}/halt", body)
 
     def resume(self, symbol: str, *, cross: bool = True) -> None:
         """Start the quoting period that ends in the halt cross or, with no cross, trade at once."""
         self.control.post(f"/v1/symbols/{quote(symbol, '')}/resume", {"cross": cross})
+
+    def circuit_breaker(self, level: int) -> None:
+        """Halt the whole market: for 15 minutes at level 1 or 2, and for the day at level 3."""
+        self.control.post("/v1/circuit-breaker", {"level": level})
+
+    def ipo(
+        self, symbol: str, price: Dollars, quoting_at: datetime | TimeOfDay | str | None = None, *, ready: bool = True
+    ) -> None:
+        """Quoting begins then, or at once. Unless the underwriter is `ready`, it goes on until `resume`."""
+        moment = quoting_at.isoformat() if isinstance(quoting_at, datetime | TimeOfDay) else quoting_at
+        self.control.post(
+            f"/v1/symbols/{quote(symbol, '')}/ipo", {"price": price, "quoting_at": moment, "ready": ready}
+        )
+
+    def postpone_ipo(self, symbol: str) -> None:
+        self.control.call("DELETE", f"/v1/symbols/{quote(symbol, '')}/ipo")
+
+    def publish(self, type: str, **fields: Any) -> int:
+        """Put one ITCH message that changes no book on the feed. Returns its sequence number."""
+        return int(self.control.post("/v1/feed/messages", {"type": type} | fields)["sequence"])
 
     def book(self, symbol: str) -> Record:
         """Its `bids` and `asks`, in rank order."""

@@ -20,8 +20,8 @@ from elox.engine.day import halts
 from elox.engine.day.review import allowance, complies
 from elox.engine.model.commands import Change, EnterOrder
 from elox.engine.model.events import Shown, TradingAction
-from elox.engine.model.units import FAR
-from elox.engine.rules import cross_orders
+from elox.engine.model.units import FAR, MILLISECOND
+from elox.engine.rules import cross_orders, midpoint_elo
 
 __all__ = ["Market", "Member", "Order", "Queued", "Symbol", "SymbolSide", "complies"]
 
@@ -79,6 +79,10 @@ def trading_states(symbol: Symbol, now: int) -> list[TradingAction]:
 
 def awaits_ipo(symbol: Symbol) -> bool:
     return symbol.is_halted_for(HaltKind.IPO)
+
+
+def melo_hold_ms(market: Market, symbol: Symbol) -> float:
+    return midpoint_elo.hold_ns(market, symbol) / MILLISECOND
 
 
 def is_market_halted(market: Market) -> bool:

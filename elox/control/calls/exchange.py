@@ -39,6 +39,7 @@ class Venue(Struct):
     fix_comp_id: str
     symbols: list[str]
     published: Annotated[dict[str, int], Meta(description="Where the ports are from outside its container.")]
+    edition: str
 
 
 class ConnectionState(Struct):
@@ -77,6 +78,7 @@ def venue(context: Context) -> Venue:
         context.comp_id,
         list(market.symbols),
         context.published,
+        market.rules.edition,
     )
 
 

@@ -4,7 +4,7 @@ from decimal import Decimal
 from itertools import chain, islice
 from typing import Annotated
 
-from msgspec import Meta, Struct
+from msgspec import UNSET, Meta, Struct, UnsetType
 from msgspec.structs import replace
 
 from elox.control.context import Context, call
@@ -13,8 +13,8 @@ from elox.control.values import Body, price_or_none, read_price
 from elox.engine import queries
 from elox.engine.model.commands import Halt, ListSymbol, Resume
 from elox.engine.model.events import TradingState
-from elox.engine.model.settings import SymbolSpec
-from elox.engine.queries import Symbol, SymbolSide
+from elox.engine.model.settings import Milliseconds, SymbolSpec
+from elox.engine.queries import Market, Symbol, SymbolSide
 from elox.gateways.aside import FEW_ORDERS
 from elox.protocols.prices import format_price
 
@@ -42,15 +42,21 @@ class SymbolState(Struct):
     short_sale_restricted: bool
     lower_band: str | None
     upper_band: str | None
+    halt_reason: str
+    half_penny: bool
+    melo_hold_ms: float
 
 
 class SymbolChange(Body):
     elo: bool | None = None
     previous_close: Decimal | None = None
+    half_penny: bool | None = None
+    melo_hold_ms: Milliseconds | UnsetType | None = UNSET  # null: the rules' own again.
 
 
 class HaltReason(Body):
     reason: Annotated[str, Meta(pattern=r"^[A-Z0-9]{1,4}\Z")] = "T1"
+    operational: Annotated[bool, Meta(description="On this market alone: ITCH h, and no cross to end it.")] = False
 
 
 class Resumption(Body):
@@ -74,7 +80,7 @@ def book(context: Context, symbol: str) -> Book:
 @walks(lambda context: len(context.market.symbols))
 def symbols(context: Context) -> list[SymbolState]:
     """The listed symbols, and which of them have ELO."""
-    return [_state(symbol) for symbol in context.market.symbols.values()]
+    return [state_of(context.market, symbol) for symbol in context.market.symbols.values()]
 
 
 @call("PUT", "/v1/symbols/{symbol}")
@@ -84,26 +90,30 @@ def list_symbol(context: Context, symbol: str, body: SymbolChange) -> SymbolStat
     spec = listed.spec if listed else SymbolSpec(name=symbol.upper())
     if body.elo is not None:
         spec = replace(spec, elo=body.elo)
+    if body.half_penny is not None:
+        spec = replace(spec, half_penny=body.half_penny)
+    if body.melo_hold_ms is not UNSET:
+        spec = replace(spec, melo_hold_ms=body.melo_hold_ms)
     close = None if body.previous_close is None else read_price(body.previous_close, "previous_close")
     context.hub.sequencer.submit(ListSymbol(replace(spec, previous_close=close)))
-    return _state(context.symbol(symbol))
+    return state_of(context.market, context.symbol(symbol))
 
 
 @call("POST", "/v1/symbols/{symbol}/halt")
 def halt(context: Context, symbol: str, body: HaltReason) -> SymbolState:
     """Halt trading. `reason` is the feed's code for it."""
-    context.hub.sequencer.submit(Halt(context.symbol(symbol).name, body.reason))
-    return _state(context.symbol(symbol))
+    context.hub.sequencer.submit(Halt(context.symbol(symbol).name, body.reason, body.operational))
+    return state_of(context.market, context.symbol(symbol))
 
 
 @call("POST", "/v1/symbols/{symbol}/resume")
 def resume(context: Context, symbol: str, body: Resumption) -> SymbolState:
     """Start the quoting period that ends in the halt cross. With `cross` false, trading resumes at once."""
     context.hub.sequencer.submit(Resume(context.symbol(symbol).name, body.cross))
-    return _state(context.symbol(symbol))
+    return state_of(context.market, context.symbol(symbol))
 
 
-def _state(symbol: Symbol) -> SymbolState:
+def state_of(market: Market, symbol: Symbol) -> SymbolState:
     return SymbolState(
         symbol.name,
         symbol.elo,
@@ -114,6 +124,9 @@ def _state(symbol: Symbol) -> SymbolState:
         symbol.short_sale_state != 0,
         price_or_none(symbol.asks.band),
         price_or_none(symbol.bids.band),
+        queries.halt_reason(symbol),
+        symbol.spec.half_penny,
+        queries.melo_hold_ms(market, symbol),
     )
 
 

@@ -67,7 +67,7 @@ def _symbol(context: Context, symbol: Symbol) -> View:
         "asks": _ladder(symbol.asks),
         "chart": [(trade.time // MILLISECOND, trade.price, trade.shares) for trade in trades],
         "tape": [_trade(trade, trade.match in market.broken_matches) for trade in islice(reversed(trades), ROWS)],
-        "hold_ms": market.rules.melo_hold_ms,
+        "hold_ms": queries.melo_hold_ms(market, symbol),
         "holds": [_hold(order, now) for order in islice(reversed(symbol.melos), ROWS)],
         "hold_count": len(symbol.melos),
         "off_book": len(symbol.held),

@@ -10,6 +10,8 @@ import msgspec
 from msgspec import Meta, Struct, field
 
 from elox.control.calls.answers import Text
+from elox.control.calls.feed import FeedMessage
+from elox.control.calls.halts import Ipo
 from elox.control.calls.orders import OrderTerms, Shares
 from elox.control.calls.quotes import AwayQuote
 from elox.control.calls.wait import Wanted
@@ -26,6 +28,7 @@ REPORT_KEYS: Final = Report.__struct_fields__
 _PROTOCOLS: Final = ("fix", "ouch42", "ouch50", "itch", "glimpse")
 _ACTIONS: Final = (
     *("buy", "sell", "short", "cancel", "replace", "fill", "away", "halt", "resume", "attest"),
+    *("circuit_breaker", "ipo", "publish", "break_trade"),
     *("fault", "clear_faults", "release", "close_listener", "open_listener", "restart", "call"),
 )
 _NUMBERS: Final = (
@@ -115,8 +118,12 @@ class Step(Struct, kw_only=True):
     fill: Fill | None = None
     replace: Replace | None = None
     away: AwayQuote | None = None
-    halt: bool = False
+    halt: bool | Literal["operational"] = False
     resume: bool = False
+    circuit_breaker: Literal[1, 2, 3] | None = None
+    ipo: Ipo | None = None
+    publish: FeedMessage | None = None
+    break_trade: str | None = None  # An order's name: its last fill.
     attest: str | None = None
     fault: Fault | None = None
     clear_faults: bool = False
@@ -222,6 +229,8 @@ def _check(step: Step, names: list[str], waited: list[str]) -> None:
         if change is not None and change.name not in known:
             advice = f"; {toml.suggestion(change.name, known)}" if known else ""
             raise ValueError(f"no earlier {whose} is named {change.name!a}{advice}")
+    if step.break_trade is not None and step.break_trade not in names:
+        raise ValueError(f"no earlier order is named {step.break_trade!a}")
     for kind in phrases.FORMS:
         written = getattr(step.expect, kind)
         if written is not None:

@@ -128,7 +128,15 @@ class _Player:
         elif step.away is not None:
             self._control.put(f"/v1/away/{quote(symbol, '')}", msgspec.to_builtins(step.away))
         elif step.halt:
-            self._exchange.halt(symbol)
+            self._exchange.halt(symbol, operational=step.halt == "operational")
+        elif step.circuit_breaker is not None:
+            self._exchange.circuit_breaker(step.circuit_breaker)
+        elif step.ipo is not None:
+            self._control.post(f"/v1/symbols/{quote(symbol, '')}/ipo", msgspec.to_builtins(step.ipo))
+        elif step.publish is not None:
+            self._control.post("/v1/feed/messages", msgspec.to_builtins(step.publish))
+        elif step.break_trade is not None:
+            self._break_trade(step.break_trade)
         elif step.resume:
             self._exchange.resume(symbol)
         elif step.attest is not None:
@@ -149,6 +157,12 @@ class _Player:
             self._change(cancel.name, "DELETE", {}, f"?shares={cancel.shares}")
         else:
             raise ControlError(f"{cancel.name} is the scenario's own order; a reason and text are for a client's", 400)
+
+    def _break_trade(self, name: str) -> None:
+        fills = [each for each in self._exchange.reports("executed", port=None) if each.token.startswith(f"{name}#")]
+        if not fills:
+            raise ControlError(f"{name} has not traded", 404)
+        self._control.post(f"/v1/trades/{fills[-1].match}/break", {})
 
     def _fill(self, fill: Fill) -> None:
         order = self._clients.report(fill.name)

@@ -41,6 +41,7 @@ class Desk:
     def _on_trading_action(self, event: events.TradingAction) -> None:
         self.books.publish()  # So that a status does not overtake the trades before it.
         for client in self.clients.values():
+            client.session_status.update()  # A circuit breaker shows in the symbols that it halts and reopens.
             client.security_status.update(event.symbol)
 
     def _on_system_event(self, event: events.SystemEvent) -> None:

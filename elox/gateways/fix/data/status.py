@@ -20,7 +20,13 @@ _PRE_OPEN: Final = 21
 # HaltReason (327) by ITCH's reason: before FIX 5.0, and in it.
 _HALT_REASONS: Final = {"T1": ("P", "4"), "T2": ("D", "0"), "T3": ("D", "0"), "T12": ("M", "3")}
 # TradSesStatus (340) and TradingSessionSubID (625).
-_PHASES: Final = {"closed": ("3", ""), "pre-market": ("4", "1"), "market hours": ("2", "3"), "post-market": ("5", "5")}
+_PHASES: Final = {
+    "halted": ("1", "3"),
+    "closed": ("3", ""),
+    "pre-market": ("4", "1"),
+    "market hours": ("2", "3"),
+    "post-market": ("5", "5"),
+}
 
 
 class SecurityStatus:
@@ -95,14 +101,14 @@ class SessionStatus:
         if kind == UNSUBSCRIBE:
             del self._told[request]
             return
-        phase = queries.phase_name(self._port.sequencer.engine.market)
+        phase = _phase(self._port.sequencer.engine.market)
         if kind == SUBSCRIBE:
             check_room(len(self._told))
             self._told[request] = phase
         self._send(request, phase, "N")
 
     def update(self) -> None:
-        phase = queries.phase_name(self._port.sequencer.engine.market)
+        phase = _phase(self._port.sequencer.engine.market)
         for request, before in self._told.items():
             if before != phase:
                 self._told[request] = phase
@@ -114,6 +120,10 @@ class SessionStatus:
         body = [(58, phase), (325, unsolicited), (335, request), (336, SESSION_ID), (340, status)]
         body += [(tag, _stamp(time)) for tag, time in times.items() if time]
         self._port.send("h", join([*body, (625, "" if self._port.reports.is_42 else part)]))
+
+
+def _phase(market: queries.Market) -> str:
+    return "halted" if queries.is_open(market) and queries.is_market_halted(market) else queries.phase_name(market)
 
 
 def _stamp(time: int) -> str:
