@@ -23,7 +23,7 @@ log = structlog.get_logger()
 
 Timed = tuple[int, SetAwayQuote]
 
-MOST_QUOTES: Final = 2_500_000  # They are held in memory.
+MOST_QUOTES: Final = 2_000_000  # They are held in memory.
 _MOST_EXCHANGES: Final = 64
 _ANY_SIZE: Final = "^(?:size|qty|quantity|shares|lots)$"
 _COLUMNS: Final = {
