@@ -13,7 +13,7 @@ from elox.engine.model.commands import AnyCommand, CancelOrder, EnterOrder, SetA
 from elox.engine.model.events import AnyEvent, Rejected
 from elox.engine.model.reasons import CancelReason
 from elox.engine.replay import flow, recordings
-from elox.engine.rules import midpoint_elo
+from elox.engine.rules import midpoint_elo, pegging
 
 
 class Engine:
@@ -120,8 +120,10 @@ def _fire(market: Market, kind: int, subject: Order | str) -> Symbol | None:
     if isinstance(subject, Order):
         if kind == timers.EXPIRY:
             resting.cancel_rest(market, subject, CancelReason.EXPIRED)
-        else:
+        elif subject.profile.melo:
             midpoint_elo.on_hold_served(market, subject)
+        elif subject.held:
+            pegging.cancel_unpriced(market, subject)
         return subject.symbol
     if kind == timers.DAY:
         schedule.step(market)

@@ -49,6 +49,7 @@ def configure(market: Market, venue: VenueSpec) -> None:
         return
     schedule.plan(market)
     for listed in market.symbols.values():
+        listed.set_increments(market.rules.odd_lots_add_up)
         if market.rules.luld != before.luld:
             price_bands.restart(market, listed, listed.last_sale or listed.previous_close)
         if not market.rules.short_sale_restriction:
@@ -76,6 +77,7 @@ def list_symbol(market: Market, spec: SymbolSpec, stopped: Halt | None = None) -
         raise CommandError(f"there are already {MAX_SYMBOLS} symbols")
     spec = replace(spec, round_lot=round_lot.of(market.rules, spec))
     symbol = market.symbols[spec.name] = Symbol(spec, len(market.symbols) + 1)
+    symbol.set_increments(market.rules.odd_lots_add_up)
     symbol.halt, symbol.trading = stopped, stopped is None
     price_bands.restart(market, symbol, symbol.previous_close)
     schedule.announce(market, symbol)
@@ -188,9 +190,11 @@ def _change_symbol(market: Market, symbol: Symbol, spec: SymbolSpec) -> None:
     withdrawn = symbol.elo and not spec.elo
     symbol.spec = replace(spec, previous_close=spec.previous_close or symbol.spec.previous_close)
     symbol.elo = spec.elo
-    for side in (symbol.bids, symbol.asks):
-        side.round_lot = spec.round_lot
-        side.quote = side.best_shown(spec.round_lot)
+    tick = symbol.bids.tick
+    symbol.set_increments(market.rules.odd_lots_add_up)
+    if symbol.bids.tick != tick:
+        symbol.unreviewed += symbol.orders()
+        price_bands.publish(market, symbol)
     if spec.previous_close and spec.previous_close != symbol.previous_close:
         symbol.previous_close = spec.previous_close
         if not symbol.last_sale:

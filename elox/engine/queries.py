@@ -103,8 +103,7 @@ def national_quote(side: SymbolSide) -> tuple[int, int]:
     price = side.national()
     if price == -FAR:
         return 0, 0
-    ours = side.shown_at(price) if side.quote == price else 0
-    return abs(price), ours - ours % side.round_lot + (side.away_size if side.away == price else 0)
+    return abs(price), (side.quote_size() if side.quote == price else 0) + (side.away_size if side.away == price else 0)
 
 
 def ranked(side: SymbolSide) -> Iterator[Queued]:

@@ -22,7 +22,7 @@ def test_the_worked_examples_and_the_manuals_come_out_exactly(tmp_path):
     """ELO-1, ELO-8, ELO-9, ELO-10, CMP-3, CMP-4, CRS-4, PEG-1, PEG-4, PEG-8 and MELO-5."""
     manual = re.search(r"```toml\n(.*?)```", (needs.ROOT / "docs/guides/scenarios.md").read_text(), re.DOTALL)[1]
     result = elox("scenario", needs.ROOT / "scenarios", saved(tmp_path, manual))
-    assert (result.returncode, result.stdout.splitlines()[-1]) == (0, "12 of 12 passed"), result.stdout + result.stderr
+    assert (result.returncode, result.stdout.splitlines()[-1]) == (0, "13 of 13 passed"), result.stdout + result.stderr
 
 
 def test_differences_are_shown_and_every_file_is_run(tmp_path):

@@ -52,6 +52,8 @@ class OrderTerms(Body, kw_only=True):
     route: Route | None = None
     cross: Cross | None = None
     imbalance_only: bool = False
+    trade_now: bool = False
+    melo_takes_book: Annotated[bool, Meta(description="With order_type midpoint_elo: M-ELO+CB.")] = False
 
 
 class NewOrder(OrderTerms, kw_only=True):

@@ -10,7 +10,7 @@ from elox.control.values import Body, Done, price_or_none, read_price
 from elox.engine import queries
 from elox.engine.model.commands import BreakTrade, SetAwayQuote
 from elox.engine.model.reasons import BreakReason
-from elox.engine.model.units import on_tick
+from elox.engine.model.units import CENT, on_tick
 
 Size = Annotated[int, Meta(ge=0, le=999_999_999)]
 
@@ -36,7 +36,8 @@ class Break(Body):
 @call("PUT", "/v1/away/{symbol}")
 def set_away(context: Context, symbol: str, body: AwayQuote) -> Quote:
     """Set the other markets' best protected bid and offer. A side may be null."""
-    bid, ask = _price(body.bid, "bid"), _price(body.ask, "ask")
+    tick = context.symbol(symbol).bids.tick
+    bid, ask = _price(body.bid, "bid", tick), _price(body.ask, "ask", tick)
     context.hub.sequencer.submit(
         SetAwayQuote(context.symbol(symbol).name, bid, body.bid_size or 0, ask, body.ask_size or 0)
     )
@@ -67,10 +68,10 @@ def break_trade(context: Context, match: int, body: Break) -> Done:
     return Done()
 
 
-def _price(value: Decimal | None, name: str) -> int | None:
+def _price(value: Decimal | None, name: str, tick: int) -> int | None:
     price = None if value is None else read_price(value, name)
-    if price is not None and on_tick(price) != price:
-        raise ApiError(400, f"{name} is {value}; expected whole cents from 1.00 up")
+    if price is not None and on_tick(price, tick) != price:
+        raise ApiError(400, f"{name} is {value}; expected whole {'' if tick == CENT else 'or half '}cents from 1.00 up")
     return price
 
 

@@ -61,7 +61,7 @@ FILLS: Final = {
     Liquidity.REMOVED: ("taking liquidity", ""),
     Liquidity.REMOVED_PRE_MARKET: ("taking liquidity", ""),
     Liquidity.REMOVED_MIDPOINT: ("taking liquidity at the midpoint", ""),
-    Liquidity.MIDPOINT_ELO: ("with another M-ELO at the midpoint", MELO_RULE),
+    Liquidity.MIDPOINT_ELO: ("at the midpoint, after its Holding Period", MELO_RULE),
     Liquidity.ROUTED: ("at another market", "4758"),
     Liquidity.OPENING_CROSS: ("in the opening cross", "4752"),
     Liquidity.OPENING_IMBALANCE: ("against the opening cross's imbalance", "4752"),
@@ -82,6 +82,7 @@ def terms(side: Side, shares: int, symbol: str, limit: int | None, given: Instru
     """Such as "buy 100 AAPL at 11.00 (Price to Comply, ELO)"."""
     marks = [
         (True, TYPES[given.order_type][0]),
+        (given.melo_takes_book, "plus continuous book"),
         (given.tif is not TimeInForce.SDAY, given.tif.upper()),
         (given.cross, f"{'imbalance-only ' if given.imbalance_only else ''}for the {given.cross} cross"),
         (given.peg, f"{given.peg} peg" + (f" offset {format_price(given.peg_offset)}" if given.peg_offset else "")),

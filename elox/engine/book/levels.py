@@ -96,6 +96,7 @@ class BookSide:
         self.quote = -FAR  # SIZ-3: the best price at which a round lot is shown.
         self.stirred = -FAR  # The best price at which anything has changed since the triggers were last read.
         self.round_lot = round_lot
+        self.adds_up = False  # NOW-15: odd lots at better prices count toward that round lot.
         self.levels: list[Level] = []  # The best last.
         self.minimums: Minimums | None = None  # None while no slice here has a minimum quantity.
 
@@ -108,8 +109,11 @@ class BookSide:
         if shown:
             shown_at = level if shown == price else self._open(shown)
             shown_at.shown_shares += shares
-            if shown > self.quote and shown_at.shown_shares >= self.round_lot:
-                self.quote = shown
+            if shown > self.quote:
+                if shown_at.shown_shares >= self.round_lot:
+                    self.quote = shown
+                elif self.adds_up:
+                    self.quote = self.find_quote()
         if self.minimums is not None or order.minimum:
             self._note(part)
         return part
@@ -123,8 +127,11 @@ class BookSide:
         if part.shown:
             shown_at = level if part.shown == level.price else self._open(part.shown)
             shown_at.shown_shares -= shares
-            if part.shown == self.quote and shown_at.shown_shares < self.round_lot:
-                self.quote = self.best_shown(self.round_lot, self.quote)
+            if part.shown >= self.quote and shown_at.shown_shares < self.round_lot:
+                if self.adds_up:
+                    self.quote = self.find_quote()
+                elif part.shown == self.quote:
+                    self.quote = self.best_shown(self.round_lot, self.quote)
             if shown_at is not level:
                 self._drop_if_empty(shown_at)
         if part.shares == 0:
@@ -159,6 +166,23 @@ class BookSide:
             if self.levels[index].shown_shares >= shares:
                 return self.levels[index].price
         return -FAR
+
+    def find_quote(self) -> int:
+        if not self.adds_up:
+            return self.best_shown(self.round_lot)
+        shares = 0
+        for level in reversed(self.levels):
+            shares += level.shown_shares
+            if shares >= self.round_lot:
+                return level.price
+        return -FAR
+
+    def quote_size(self) -> int:
+        """In whole round lots."""
+        shares = self.shown_at(self.quote)
+        if self.adds_up:
+            shares = sum([level.shown_shares for level in self.levels[self._count_below(self.quote) :]])
+        return shares - shares % self.round_lot
 
     def ranked(self, down_to: int = -FAR) -> Iterator[Slice]:
         part = self.best()

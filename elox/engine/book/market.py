@@ -78,6 +78,7 @@ class Market:
         self.lop_minimum: int = rules.lop_minimum
         self.elo_life: int = rules.elo_life_ms * MILLISECOND
         self.flags_quote_setters: bool = rules.quote_setter_flags
+        self.details_flags: bool = rules.detailed_liquidity_flags
         self.restricts_prices: bool = rules.short_sale_restriction or rules.luld
 
     def new_ref(self) -> int:

@@ -37,7 +37,7 @@ class Order:
     late: bool = False  # It came after a cross's cut-off, or in a halt.
     cancel_pending: bool = False
     cancel_refused: bool = False
-    hold_ends: int = 0  # M-ELO: when the running or served Holding Period ends.
+    hold_ends: int = 0  # When an M-ELO's Holding Period ends, or a peg's wait for a price or for an M-ELO+CB.
     hold_served: bool = False
     triggers: list[Trigger] | None = None
 

@@ -36,7 +36,7 @@ _LOOKED_AT: Final = 16
 
 def read(market: Market, symbol: Symbol, side: SymbolSide, signal: int) -> int:
     if signal == MIDPOINT:
-        return side.midpoint()
+        return -FAR if symbol.is_crossed() and not market.rules.midpoint_pegs_when_crossed else side.midpoint()
     if signal == AWAY_SAME:
         return side.away
     if signal == AWAY_CONTRA:
@@ -129,7 +129,11 @@ def _melo_midpoint(market: Market, symbol: Symbol, side: SymbolSide) -> int:
 def _maker_reference(symbol: Symbol, side: SymbolSide) -> int:
     """MMP-2. What Market Maker Pegs show is left out, or one that stood alone would chase itself down."""
     quote = side.quote
-    while quote > side.away and side.shown_at(quote) - side.maker_shares.get(quote, 0) < side.round_lot:
+    while (
+        quote > side.away
+        and (makers := side.maker_shares.get(quote, 0))
+        and side.shown_at(quote) - makers < side.round_lot
+    ):
         quote = side.best_shown(side.round_lot, quote)
     if max(quote, side.away) != -FAR:
         return max(quote, side.away)

@@ -13,7 +13,7 @@ from elox.engine.book.triggers import Ladder
 from elox.engine.model.events import Imbalance, TradingState
 from elox.engine.model.recording import Recording
 from elox.engine.model.settings import SymbolSpec
-from elox.engine.model.units import FAR, tick_back
+from elox.engine.model.units import CENT, FAR, tick_back
 
 if TYPE_CHECKING:
     from elox.engine.model.commands import Change
@@ -25,6 +25,7 @@ class SymbolSide(BookSide):
     def __init__(self, sign: int, round_lot: int) -> None:
         super().__init__(round_lot)
         self.sign = sign
+        self.tick = CENT  # From a dollar up.
         self.away = -FAR  # The other markets' best.
         self.away_size = 0
         self.protected = -FAR  # The same, in Market Hours alone (NMS-1).
@@ -33,6 +34,7 @@ class SymbolSide(BookSide):
         self.maker_shares: dict[int, int] = {}  # What Market Maker Pegs show, by price.
         self.eligible_melos: Ranking[Order] = Ranking()  # Served and within their limits.
         self.guarded_melos: set[Order] = set()  # Those of them that prevent self-matches.
+        self.book_takers: set[Order] = set()  # And those that are M-ELO+CB.
         self.ladders: dict[int, Ladder] = {}
         self.active_ladders: list[Ladder] = []
         self.melo_ladders: list[Ladder] = []
@@ -43,12 +45,15 @@ class SymbolSide(BookSide):
         self.eligible_melos.put(order, by_hold(order), order.open, min(order.minimum, order.open), aggregates)
         if order.profile.prevents_self_match:
             self.guarded_melos.add(order)
+        if order.profile.given.melo_takes_book:
+            self.book_takers.add(order)
 
     def drop_melo(self, order: Order) -> None:
         """It is no longer eligible, if it was."""
         if order.hold_served:
             self.eligible_melos.remove(by_hold(order))
             self.guarded_melos.discard(order)
+            self.book_takers.discard(order)
 
     def signed(self, price: int) -> int:
         """Compiled, this is much quicker than multiplying by a negative sign."""
@@ -71,7 +76,7 @@ class SymbolSide(BookSide):
     def ceiling(self) -> int:
         """The best price that may be shown without locking another market."""
         away = -self.contra.protected
-        return FAR if away == FAR else max(tick_back(away), self.opened)
+        return FAR if away == FAR else max(tick_back(away, self.tick), self.opened)
 
 
 class Symbol:
@@ -108,12 +113,20 @@ class Symbol:
         self.waiting = Deferred([])
         self.melos: dict[Order, None] = {}
         self.melos_changed = False
+        self.spent_melos: list[Order] = []  # IOCs that have had their chance, until the symbol has settled.
         self.unreviewed: list[Order] = []
         self.pulse = 0  # Counts changes of any kind, for the few orders that may depend on anything.
 
     @property
     def state(self) -> TradingState:
         return TradingState.TRADING if self.halt is None else self.halt.state
+
+    def set_increments(self, odd_lots_add_up: bool) -> None:
+        """The lot and the tick, from its spec."""
+        for side in (self.bids, self.asks):
+            side.round_lot, side.adds_up = self.spec.round_lot, odd_lots_add_up
+            side.tick = CENT // 2 if self.spec.half_penny else CENT
+            side.quote = side.find_quote()
 
     def is_halted_for(self, kind: HaltKind) -> bool:
         return self.halt is not None and self.halt.kind is kind

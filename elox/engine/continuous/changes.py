@@ -13,7 +13,7 @@ from elox.engine.model.events import ChangeRefused, MassCancelTaken, Modified, R
 from elox.engine.model.reasons import CancelReason, LifeEnd, Refusal, RejectReason
 from elox.engine.model.terms import Instructions, Side, TimeInForce
 from elox.engine.model.units import FAR, unsigned
-from elox.engine.rules import cross_orders, midpoint_elo, pegging, short_sale, size_and_tick, update_limit
+from elox.engine.rules import cross_orders, midpoint_elo, peg_wait, pegging, short_sale, size_and_tick, update_limit
 
 _USER: Final = CancelReason.USER
 
@@ -231,7 +231,9 @@ def _supersede(market: Market, old: Order, new: Order, report: Replaced | Modifi
         if old.profile.displayed and new.profile.pegged and not new.held:
             # It was priced from a quote of which the old order was part.
             new.price = pricing.working_price(market, new)
-            if new.price == -FAR:
+            if new.price == -FAR and peg_wait.applies(market, new) and not new.profile.midpoint:
+                new.price = new.limit
+            elif new.price == -FAR:
                 new.port.orders[new.token] = new
                 pegging.cancel_unpriced(market, new)
                 return

@@ -10,7 +10,7 @@ from elox.engine.continuous import execution, pricing, repricing
 from elox.engine.model.commands import EnterOrder
 from elox.engine.model.events import Accepted, Modified, Rejected, Replaced
 from elox.engine.model.reasons import Refusal, RejectReason
-from elox.engine.model.terms import Instructions
+from elox.engine.model.terms import Instructions, Peg
 from elox.engine.model.units import FAR, unsigned
 from elox.engine.rules import (
     attributes,
@@ -22,6 +22,7 @@ from elox.engine.rules import (
     limit_order_protection,
     midpoint_elo,
     minimum_quantity,
+    peg_wait,
     pegging,
     size_and_tick,
     time_in_force,
@@ -107,7 +108,9 @@ def check(market: Market, order: Order, chain_shares: int) -> Refusal | None:
     if refusal is None and (profile.pegged or market.restricts_prices) and not (order.held or profile.melo):
         order.price = pricing.working_price(market, order)
         if order.price == -FAR:
-            return pegging.refuse_unpriced(market, order)
+            if profile.midpoint or not peg_wait.applies(market, order):
+                return pegging.refuse_unpriced(market, order)
+            order.price = order.limit
         collar.fix(market, order)
     return refusal
 
@@ -121,6 +124,8 @@ def admit(market: Market, order: Order, report: Accepted | Replaced | Modified) 
     elif time_in_force.admit(market, order):
         if order.profile.melo:
             midpoint_elo.admit(market, order)
+        elif order.profile.given.peg is Peg.MARKET:
+            execution.work_market_peg(market, order, report)
         else:
             execution.work(market, order, report, True)
 

@@ -9,11 +9,13 @@ from elox.engine.continuous import matching, pricing
 from elox.engine.model.events import Accepted, Modified, Replaced, Repriced
 from elox.engine.model.reasons import CancelReason, Liquidity, RepriceReason
 from elox.engine.model.terms import Peg
-from elox.engine.model.units import FAR
+from elox.engine.model.units import FAR, unsigned
 from elox.engine.rules import (
     discretion,
+    midpoint_elo,
     midpoint_post_only,
     minimum_quantity,
+    peg_wait,
     pegging,
     post_only,
     price_to_comply,
@@ -36,6 +38,8 @@ def work(market: Market, order: Order, report: _Report, routes: bool) -> None:
         pass
     elif not profile.plain:
         _seek(market, order, routes)
+        if order.held:
+            return
     elif order.price + order.book.contra.top >= 0:
         matching.take(market, order, order.price)
     if order.open == 0:
@@ -57,6 +61,24 @@ def work(market: Market, order: Order, report: _Report, routes: bool) -> None:
     _rest(market, order, ranked, shown, report)
 
 
+def work_market_peg(market: Market, order: Order, report: Accepted | Replaced | Modified) -> None:
+    """NOW-13: it may be acknowledged at its limit, and then a second report says where it rests."""
+    profile = order.profile
+    at_limit = market.rules.market_pegs_accepted_at_limit and not profile.routes
+    if at_limit:
+        report.price = unsigned(order.limit)
+    if pegging.may_wait(market, order) and pegging.price(market, order) == -FAR:
+        peg_wait.wait_or_cancel(market, order)
+    elif at_limit:
+        port, ref = order.port.name, order.ref
+        placed = Repriced(market.now, port, order.token, ref, ref, None, RepriceReason.PEG, profile.displayed)
+        work(market, order, placed, True)
+        if order.last_slice is not None and (placed.price != report.price or placed.shown_price):
+            market.events.append(placed)
+    else:
+        work(market, order, report, True)
+
+
 def reach(market: Market, order: Order) -> int:
     """The worst price at which the order takes liquidity on entry."""
     profile = order.profile
@@ -74,7 +96,7 @@ def reenter(market: Market, order: Order, reason: RepriceReason, new_ref: bool =
         return
     price = pricing.working_price(market, order)
     if price == -FAR:
-        pegging.cancel_unpriced(market, order)
+        peg_wait.wait_or_cancel(market, order)
         return
     order.price, order.cap = price, FAR
     order.profile = order.profile.without_sweep()
@@ -120,7 +142,7 @@ def _seek(market: Market, order: Order, routes: bool) -> None:
         if price == -FAR:
             matching.take(market, order, pricing.restricted(order, order.limit))
             if order.open and not profile.ioc:
-                pegging.cancel_unpriced(market, order)
+                peg_wait.wait_or_cancel(market, order)
             break
         if price <= order.price:
             break
@@ -144,6 +166,8 @@ def _rest(market: Market, order: Order, ranked: int, shown: int, report: _Report
             report.quote_effect = Liquidity.JOINED_NBBO if order.quote_effect == 1 else Liquidity.IMPROVED_NBBO
     if order.sweeping:
         sweep.on_rest(order)
+    if profile.trade_now and profile.midpoint:
+        midpoint_elo.on_midpoint_rested(market, order)
     if order.needs_review() and order.symbol.trading:
         order.symbol.unreviewed.append(order)
         order.symbol.is_followed = True

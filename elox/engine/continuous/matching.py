@@ -14,6 +14,7 @@ from elox.engine.model.reasons import LifeEnd, Liquidity
 from elox.engine.rules import (
     collar,
     last_sale,
+    liquidity_flags,
     midpoint_post_only,
     minimum_quantity,
     reserve,
@@ -139,6 +140,9 @@ def _trade(market: Market, order: Order, part: Slice, price: int) -> None:
     resting.take(market, part, shares, _EXECUTED)
     resting.withdraw(market, order, shares, _EXECUTED)
     at_midpoint = other.profile.midpoint or (order.profile.midpoint and price == abs(order.book.midpoint()))
-    fills.fill(market, other, shares, price, added(part), match)
-    fills.fill(market, order, shares, price, Liquidity.REMOVED_MIDPOINT if at_midpoint else _REMOVED, match)
+    given, taken = added(part), Liquidity.REMOVED_MIDPOINT if at_midpoint else _REMOVED
+    if market.details_flags:
+        given, taken = liquidity_flags.of_resting(market, part, given), liquidity_flags.by_phase(market, taken)
+    fills.fill(market, other, shares, price, given, match)
+    fills.fill(market, order, shares, price, taken, match)
     last_sale.record(market, symbol, price)

@@ -20,7 +20,7 @@ from elox.engine.book.triggers import disarm
 from elox.engine.continuous import execution, matching, overlaps, tracking
 from elox.engine.model.reasons import CancelReason, LifeEnd, RepriceReason
 from elox.engine.model.units import FAR
-from elox.engine.rules import midpoint_elo, pegging, price_bands, reserve
+from elox.engine.rules import midpoint_elo, peg_wait, price_bands, reserve
 
 _DISPLAYED: Final = 0
 _NON_DISPLAYED: Final = 1
@@ -86,6 +86,8 @@ def _lift_movers(market: Market, symbol: Symbol, waiting: list[_Waiting], huntin
         return False
     movers: list[tuple[Order, RepriceReason | CancelReason]] = []
     for order in sorted(set(woken), key=by_time):
+        if peg_wait.is_waiting(order) and peg_wait.ends(market, order):
+            movers.append((order, RepriceReason.PEG))
         if order.last_slice is None or order.profile.recorded:
             continue
         disarm(order)
@@ -102,7 +104,7 @@ def _lift_movers(market: Market, symbol: Symbol, waiting: list[_Waiting], huntin
             heappush(waiting, (_HUNTING, order.stamp, order, None, (-1, "")))
     for order, reason in movers:
         if reason is CancelReason.NO_PEG_REFERENCE:
-            pegging.cancel_unpriced(market, order)
+            peg_wait.wait_or_cancel(market, order)
         elif isinstance(reason, CancelReason):
             resting.cancel_rest(market, order, reason)
         else:

@@ -38,7 +38,8 @@ def _is_freed(market: Market, order: Order) -> bool:
 def _follow(market: Market, order: Order) -> RepriceReason | CancelReason | None:
     profile = order.profile
     if profile.midpoint and not profile.managed:
-        return unmanaged_ports.review_midpoint(order)
+        barred = pegging.is_barred_by_crossed_market(market, order)
+        return CancelReason.NO_PEG_REFERENCE if barred else unmanaged_ports.review_midpoint(order)
     price = pricing.working_price(market, order)
     if price == -FAR:
         return CancelReason.NO_PEG_REFERENCE

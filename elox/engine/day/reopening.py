@@ -96,7 +96,7 @@ def _halt_step(reference: int, extensions: int) -> int:
 def _widen(market: Market, symbol: Symbol, stopped: Halt, down: int, up: int) -> None:
     assert stopped.collar is not None
     reference, lower, upper = stopped.collar
-    lower, upper = -on_tick(-max(lower - down, 1)), on_tick(upper + up)
+    lower, upper = -on_tick(-max(lower - down, 1), symbol.asks.tick), on_tick(upper + up, symbol.bids.tick)
     stopped.collar = reference, lower, upper
     market.events.append(ReopeningCollar(market.now, symbol.name, reference, lower, upper, stopped.extensions))
 

@@ -120,6 +120,7 @@ class Instructions(Struct, frozen=True, kw_only=True, omit_defaults=True, cache_
     route: Route | None = None
     cross: Cross | None = None
     imbalance_only: bool = False
+    melo_takes_book: bool = False  # M-ELO+CB: after its hold it also takes from the continuous book.
     self_match: SelfMatch | None = None  # None: the port's setting.
     self_match_level: SelfMatchLevel | None = None  # Likewise.
     self_match_subgroup: str = ""  # Only orders with the same one are kept apart.

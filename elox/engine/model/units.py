@@ -23,17 +23,17 @@ HOUR: Final = 3_600_000_000_000
 NEVER: Final = 4_600_000_000_000_000_000
 
 
-def on_tick(price: int) -> int:
-    """The most aggressive valid price that is no more aggressive than this."""
-    return price - price % CENT if abs(price) >= DOLLAR else price
+def on_tick(price: int, tick: int = CENT) -> int:
+    """The most aggressive valid price that is no more aggressive than this. `tick` is the one from a dollar up."""
+    return price - price % tick if abs(price) >= DOLLAR else price
 
 
-def tick_back(price: int) -> int:
-    return on_tick(price - 1)
+def tick_back(price: int, tick: int = CENT) -> int:
+    return on_tick(price - 1, tick)
 
 
-def tick_forward(price: int) -> int:
-    return -tick_back(-price)
+def tick_forward(price: int, tick: int = CENT) -> int:
+    return -tick_back(-price, tick)
 
 
 def margin(price: int, percent: int, minimum: int = 0) -> int:

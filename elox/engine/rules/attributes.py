@@ -51,7 +51,7 @@ def check(profile: Profile, port: Port, has_limit: bool) -> Refusal | None:
             "4702(b)(7)",
             "a Market Maker Peg's offset is passive, in whole cents",
         ),
-        (profile.melo and profile.ioc, Why.TIME_IN_FORCE, "4702(b)(14)", "an M-ELO cannot be IOC"),
+        (given.melo_takes_book and not profile.melo, Why.ORDER_TYPE, "4702(b)(15)", "M-ELO+CB is a kind of M-ELO"),
         (
             profile.melo and (extras or given.peg or profile.cross or profile.sweep),
             Why.ORDER_TYPE,

@@ -135,7 +135,7 @@ def _cap_late_limit(order: Order, cross: Cross) -> Refusal | None:
     """At the more aggressive of two references. At the open, with neither, it keeps its limit."""
     symbol = order.symbol
     earlier = symbol.previous_close if cross is Cross.OPENING else symbol.closing_reference
-    caps = [on_tick(order.book.signed(price)) for price in (earlier, symbol.entry_reference) if price]
+    caps = [on_tick(order.book.signed(price), order.book.tick) for price in (earlier, symbol.entry_reference) if price]
     if not caps and cross is Cross.CLOSING:
         text = "there was no Reference Price at the cut-off"
         return Refusal(RejectReason.NO_CLOSING_REFERENCE, _LIMIT_RULES[cross], text)

@@ -14,7 +14,7 @@ def check(market: Market, order: Order) -> Refusal | None:
     far_end = given.discretion_price
     if given.discretion_offset < 0 and given.discretion_peg is None:
         text = f"the discretionary range is {dollars(given.discretion_offset)}; expected one toward the other side"
-    elif far_end and not (0 < far_end <= market.max_price and on_tick(far_end) == far_end):
+    elif far_end and not (0 < far_end <= market.max_price and on_tick(far_end, order.book.tick) == far_end):
         text = f"the discretionary price is {dollars(far_end)}; expected a price that a limit may have"
     elif far_end and order.book.sign * far_end < order.limit < FAR:
         text = f"the discretionary price is {dollars(far_end)}; expected {dollars(abs(order.limit))} or beyond"

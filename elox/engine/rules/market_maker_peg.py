@@ -49,20 +49,21 @@ def _required(market: Market, order: Order) -> int:
         return -FAR
     if order.slices and not order.profile.offset and _may_stay(market, order, reference):
         return order.price
-    designated = _toward(reference, _designated_percent(market, order, reference))
-    tighter = max(designated, on_tick(reference + order.profile.offset)) if order.profile.offset else designated
+    designated = _toward(order, reference, _designated_percent(market, order, reference))
+    offset = order.profile.offset
+    tighter = max(designated, on_tick(reference + offset, order.book.tick)) if offset else designated
     return max(tighter, -market.max_price)
 
 
 def _may_stay(market: Market, order: Order, reference: int) -> bool:
     defined_limit = _designated_percent(market, order, reference) + _DEFINED_LIMIT_BEYOND
     within = (reference - order.price) * WHOLE < abs(reference) * defined_limit
-    return within and order.price <= _toward(reference, _TOO_NEAR)
+    return within and order.price <= _toward(order, reference, _TOO_NEAR)
 
 
-def _toward(reference: int, percent: int) -> int:
+def _toward(order: Order, reference: int, percent: int) -> int:
     """That far behind the reference, rounded toward it."""
-    return -on_tick(margin(reference, percent) - reference)
+    return -on_tick(margin(reference, percent) - reference, order.book.tick)
 
 
 def _designated_percent(market: Market, order: Order, reference: int) -> int:

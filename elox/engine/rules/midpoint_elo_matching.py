@@ -19,7 +19,7 @@ def match(market: Market, symbol: Symbol) -> bool:
     midpoint = symbol.bids.midpoint()
     if symbol.bids.eligible_melos.root is None or symbol.asks.eligible_melos.root is None:
         return False
-    if not _is_tradable(market, symbol, midpoint):
+    if not is_tradable(market, symbol, midpoint):
         return False
     acted, rank = False, FIRST
     unmet: set[_Terms] = set()  # Since the last trade, an order on these terms found nothing. So would any other.
@@ -42,7 +42,7 @@ def match(market: Market, symbol: Symbol) -> bool:
     return acted
 
 
-def _is_tradable(market: Market, symbol: Symbol, midpoint: int) -> bool:
+def is_tradable(market: Market, symbol: Symbol, midpoint: int) -> bool:
     if midpoint == -FAR or midpoint <= market.rules.melo_minimum_price or symbol.is_crossed():
         return False
     if midpoint > symbol.bids.band or -midpoint > symbol.asks.band:
@@ -71,7 +71,7 @@ def _plan(market: Market, order: Order, midpoint: int, unmet: set[_Terms]) -> _P
     profile, needed = order.profile, minimum_quantity.required(order, order.open)
     by_one, guarded = profile.minimum_by_one, profile.prevents_self_match
     terms = order.book.signed(order.open), needed, by_one, guarded, profile.firm, profile.group
-    if not order.open or terms in unmet or _is_barred(order, midpoint):
+    if not order.open or terms in unmet or is_barred(order, midpoint):
         return []
     smallest = 1 if market.rules.melo_odd_lots else order.book.round_lot
     plan: _Plan = []
@@ -79,7 +79,7 @@ def _plan(market: Market, order: Order, midpoint: int, unmet: set[_Terms]) -> _P
     contra = order.book.contra.eligible_melos
     while (found := contra.first(rank, minimum_quantity.required(order, left) if by_one else 0, left)) is not None:
         other, rank = found.item, found.rank
-        if _is_barred(other, midpoint):
+        if is_barred(other, midpoint):
             continue
         shares = min(left, other.open)
         if _is_self_match(order, other):
@@ -110,7 +110,7 @@ def _first_in_rank(market: Market, order: Order, plan: _Plan, midpoint: int, unm
     return order, plan
 
 
-def _is_barred(order: Order, midpoint: int) -> bool:
+def is_barred(order: Order, midpoint: int) -> bool:
     price = order.book.sign * midpoint
     return short_sale.permitted_to_take(order, price) != price
 

@@ -1,14 +1,10 @@
 """MPPO-1 to MPPO-3: Midpoint Peg Post-Only (Rule 4702(b)(5))."""
 
-from typing import Final
-
 from elox.engine.book import signals
 from elox.engine.book.levels import Slice
 from elox.engine.book.market import Market
 from elox.engine.book.order import Order
 from elox.engine.model.units import DOLLAR
-
-_HALF_CENT: Final = 50
 
 
 def allows(price: int) -> bool:
@@ -16,7 +12,7 @@ def allows(price: int) -> bool:
 
 
 def reach(order: Order) -> int:
-    return order.price - _HALF_CENT
+    return order.price - order.book.tick // 2
 
 
 def refuses(part: Slice, incoming: Order) -> bool:

@@ -36,10 +36,10 @@ def resting_cap(order: Order) -> int:
     part = order.book.contra.best()
     if part is None or order.price + part.level.price < 0 or not stops_at(order, order.open, part.order):
         return FAR
-    return tick_back(-part.level.price) or FAR
+    return tick_back(-part.level.price, order.book.tick) or FAR
 
 
 def watch_cap(market: Market, order: Order) -> None:
     """Wake it when the small order has gone."""
-    signals.wake_above(market, order, signals.TOP_CONTRA, min(tick_forward(order.cap), order.price))
+    signals.wake_above(market, order, signals.TOP_CONTRA, min(tick_forward(order.cap, order.book.tick), order.price))
     signals.wake_above(market, order, signals.FIRST_CONTRA_SHARES, required(order, order.open) - 1)

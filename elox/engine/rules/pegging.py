@@ -25,11 +25,27 @@ def price(market: Market, order: Order) -> int:
         reference = -order.book.contra.best_shown()  # Odd lots make no quote, but a market order takes them.
     if abs(reference) == FAR:
         falls_back = profile.peg is Peg.MARKET or (profile.peg is Peg.PRIMARY and not profile.displayed)
-        return order.limit if falls_back and order.limit != FAR else -FAR
-    pegged = min(reference if profile.midpoint else on_tick(reference + profile.offset), order.limit)
+        return order.limit if falls_back and order.limit != FAR and not may_wait(market, order) else -FAR
+    pegged = min(reference if profile.midpoint else on_tick(reference + profile.offset, order.book.tick), order.limit)
     if profile.midpoint_post_only and not midpoint_post_only.allows(pegged):
         return -FAR
     return pegged if 0 < pegged * order.book.sign <= market.max_price else -FAR
+
+
+def has_reference(market: Market, order: Order) -> bool:
+    return abs(signals.value(market, order, signal_for(order.profile.peg, order.profile.displayed))) != FAR
+
+
+def may_wait(market: Market, order: Order) -> bool:
+    """For a reference, by `peg_wait`. An order that is a market peg only for want of a limit does not."""
+    profile = order.profile
+    is_kind = profile.midpoint or profile.given.peg is Peg.MARKET
+    return is_kind and profile.managed and not (profile.routes or profile.ioc) and market.rules.peg_wait_ms > 0
+
+
+def is_barred_by_crossed_market(market: Market, order: Order) -> bool:
+    """NOW-12."""
+    return order.profile.midpoint and order.symbol.is_crossed() and not market.rules.midpoint_pegs_when_crossed
 
 
 def takes_the_quote(order: Order) -> bool:
@@ -52,6 +68,9 @@ def refuse_unpriced(market: Market, order: Order) -> Refusal:
     profile = order.profile
     if profile.maker_peg:
         return market_maker_peg.refuse(market, order)
+    if is_barred_by_crossed_market(market, order):
+        bid, ask = dollars(order.symbol.bids.national()), dollars(-order.symbol.asks.national())
+        return Refusal(RejectReason.CROSSED_MARKET, "4703(d)", f"the NBBO is crossed, at {bid} x {ask}")
     reference = signals.value(market, order, signal_for(profile.peg, profile.displayed))
     if abs(reference) == FAR:
         what = "other market's quote" if profile.peg is Peg.PRIMARY and profile.displayed else "quote"
@@ -66,10 +85,12 @@ def refuse_unpriced(market: Market, order: Order) -> Refusal:
 
 def cancel_unpriced(market: Market, order: Order) -> None:
     refusal = refuse_unpriced(market, order)
-    limited = order.profile.maker_peg and refusal.reason is RejectReason.PRICE
-    resting.cancel_rest(
-        market, order, CancelReason.LIMIT_REACHED if limited else CancelReason.NO_PEG_REFERENCE, refusal.text
-    )
+    reason = CancelReason.NO_PEG_REFERENCE
+    if refusal.reason is RejectReason.CROSSED_MARKET:
+        reason = CancelReason.CROSSED_MARKET
+    elif order.profile.maker_peg and refusal.reason is RejectReason.PRICE:
+        reason = CancelReason.LIMIT_REACHED
+    resting.cancel_rest(market, order, reason, refusal.text)
 
 
 def watch(market: Market, order: Order) -> None:

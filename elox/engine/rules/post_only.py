@@ -20,7 +20,7 @@ def clear_of_the_book(order: Order, ranked: int, shown: int) -> tuple[int, int]:
     """Rest a tick short of a displayed contra order. Any order does, if a rule kept it from trading with that one."""
     contra = order.book.contra
     if ranked + contra.top >= 0 and ranked >= (obstacle := -contra.best_shown()):
-        shown = min(shown, tick_back(obstacle))
+        shown = min(shown, tick_back(obstacle, order.book.tick))
         return shown, shown
     return ranked, shown
 

@@ -56,8 +56,8 @@ def publish(market: Market, symbol: Symbol) -> None:
         return
     reference = symbol.bands.reference
     width = _width(symbol, reference) * (2 if _is_doubled(market, symbol, reference) else 1)
-    symbol.bids.band = on_tick(reference + width)
-    symbol.asks.band = on_tick(-max(reference - width, 1))
+    symbol.bids.band = on_tick(reference + width, symbol.bids.tick)
+    symbol.asks.band = on_tick(-max(reference - width, 1), symbol.asks.tick)
     for side in (symbol.bids, symbol.asks):
         symbol.unreviewed += [part.order for part in side.ranked(side.band + 1)]
 

@@ -44,7 +44,7 @@ def is_restricted(order: Order) -> bool:
 def permitted_to_take(order: Order, price: int) -> int:
     """A restricted short sale stays a tick above the national best bid."""
     bid = -order.book.contra.national()
-    return tick_back(bid) if is_restricted(order) and price >= bid and bid != FAR else price
+    return tick_back(bid, order.book.tick) if is_restricted(order) and price >= bid and bid != FAR else price
 
 
 def permitted(order: Order, price: int) -> int:

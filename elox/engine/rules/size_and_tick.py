@@ -21,6 +21,7 @@ def check_limit(market: Market, order: Order) -> Refusal | None:
     if not 0 < price <= market.max_price:
         text = f"price is {dollars(price)}; expected 0.0001 to {dollars(market.max_price)}"
         return Refusal(RejectReason.PRICE, "4756(a)", text)
-    if price >= DOLLAR and price % CENT:
-        return Refusal(RejectReason.PRICE, "4701(k)", f"price is {dollars(price)}; expected whole cents from 1.00 up")
+    if price >= DOLLAR and price % CENT and price % order.book.tick:
+        unit = "whole cents" if order.book.tick == CENT else "whole or half cents"
+        return Refusal(RejectReason.PRICE, "4701(k)", f"price is {dollars(price)}; expected {unit} from 1.00 up")
     return None

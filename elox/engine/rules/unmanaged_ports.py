@@ -16,7 +16,7 @@ def instead_of_moving(order: Order, reason: RepriceReason, forward: bool) -> Rep
         return CancelReason.REGULATORY
     if not moves_forward(order):
         return None
-    only_locked = (tick_forward(order.shown) if order.shown else order.ranked) >= order.limit
+    only_locked = (tick_forward(order.shown, order.book.tick) if order.shown else order.ranked) >= order.limit
     return reason if only_locked and order.port.spec.when_price_frees == "reenter" else CancelReason.PRICE_FREED
 
 

@@ -68,6 +68,7 @@ def load(saved: SavedMarket) -> Market:
     _copy(saved, market, _MARKET)
     for each in saved.symbols:
         symbol = market.symbols[each.spec.name] = Symbol(each.spec, each.locate)
+        symbol.set_increments(saved.rules.odd_lots_add_up)
         _copy(each, symbol, _SYMBOL)
         _copy(each.sides[0], symbol.bids, SavedSide.__struct_fields__)
         _copy(each.sides[1], symbol.asks, SavedSide.__struct_fields__)
@@ -88,6 +89,8 @@ def load(saved: SavedMarket) -> Market:
     for order in sorted(orders, key=by_time):
         if order.held:
             order.symbol.held[order] = None
+            if order.hold_ends:  # It waits for a price.
+                order.symbol.unreviewed.append(order)
         elif order.profile.melo:
             order.symbol.melos[order] = None
             midpoint_elo.follow(market, order)

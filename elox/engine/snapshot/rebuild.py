@@ -146,14 +146,15 @@ class _Story:
                 order.price = order.ranked = event.price if order.side is Side.BUY else -event.price
         elif isinstance(event, events.Repriced):
             order.price = order.ranked = (event.price or 0) * (1 if order.side is Side.BUY else -1)
-            order.ref, order.stamp, order.held = event.order_ref, self._stamp, False
+            order.ref, order.stamp, order.held, order.hold_ends = event.order_ref, self._stamp, False, 0
             order.elo = order.elo and event.reason is not RepriceReason.ELO_WITHDRAWN
             order.cap = FAR
             if (profile := self._profiles[order.profile]).given.cross is not None:
                 self._profiles.append(replace(profile, given=replace(profile.given, cross=None)))
                 order.profile = len(self._profiles) - 1
         elif isinstance(event, events.Held):
-            order.held = True
+            order.held, order.hold_ends = True, event.ends
+            order.stamp = self._stamp if event.ends else order.stamp
         elif isinstance(event, events.HoldChanged):
             order.hold_ends, order.hold_served = event.ends, event.state is events.HoldState.SERVED
         self._owners[getattr(event, "order_ref", order.ref)] = order

@@ -49,14 +49,17 @@ _INET_REJECTS: Final = {
     RejectReason.ROUTING: "W",
     RejectReason.UNSUPPORTED: "A",
     RejectReason.NO_CLOSING_REFERENCE: "o",
+    RejectReason.LATE_LIMIT: "u",
+    RejectReason.CROSSED_MARKET: "q",
 }
 # Nasdaq has no letter of their own for these, so the rule is named after the letter.
 _INET_NAMED: Final = (RejectReason.LIMIT_ORDER_PROTECTION, RejectReason.ELO_NOT_ELIGIBLE)
 _INET_LIQUIDITY: Final = letters.LIQUIDITY | {Liquidity.ADDED_POST_ONLY: "W"}
+_INET_CANCEL: Final = letters.CANCEL | {CancelReason.ODD_LOT: "q", CancelReason.CROSSED_MARKET: "J"}
 _LAST_LIQUIDITY: Final = {
-    liquidity: 3 if letter == "X" else 2 if letter in "Rm" else 1
+    liquidity: 3 if letter == "X" else 2 if letter in "Rm3" else 1
     for liquidity, letter in letters.LIQUIDITY.items()
-    if letter in "AJke78RmX"
+    if letter in "AJke78u259Rm3X"
 }
 # Tags that are obeyed and sent back too.
 _ECHOED: Final = tags.IDENTIFIERS | {47, 76, 109, 126, 432, 528}
@@ -225,7 +228,7 @@ class Reports:
 
     def _cancel_text(self, reason: CancelReason, detail: str) -> str:
         if self.inet:
-            return "q" if reason is CancelReason.ODD_LOT else letters.CANCEL[reason]
+            return _INET_CANCEL[reason]
         return detail if reason is CancelReason.USER else ": ".join(filter(None, (reason.replace("_", " "), detail)))
 
     def mass_cancel(self, sent: dict[int, str], report_id: str, affected: int, refused: int | None, why: str) -> str:

@@ -46,9 +46,9 @@ _TERMS: Final = """
 389 | | How far the discretion reaches
 9392 9396 | | Nasdaq's discretion: the shown price, and its peg's offset. 44, 18 and 211 are then the far end.
 9391 | P R M | The shown price's peg
-9140 | Y A N P L M W I m n | `Y` (default) Price to Comply, `A` Price to Display, `N` hidden, `P` Post-Only, `L` the
+9140 | Y A N P L M W I m n B | `Y` (default) Price to Comply, `A` Price to Display, `N` hidden, `P` Post-Only, `L` the
     same attributed, `M` midpoint peg, `W` Midpoint Peg Post-Only, `I` imbalance only, `m` and `n` as `M` and `N` with
-    Trade Now
+    Trade Now, `B` M-ELO+CB (with `9355=E`)
 9355 | O C E | The opening cross, the closing cross, M-ELO (with `9140=M`)
 76 | | `SCAN` or `SKIP`, and `STGY` or `SKNY`, route the order. Anything else is a broker's name.
 109 | | The client's name. On an `inet` port it is the firm.

@@ -311,9 +311,11 @@ def _kind(tags: Fields, words: set[str], *, hidden: bool) -> Instructions:
     if len(pegs) > 1 or (tags[40] == "P" and not pegs and display not in "MWm" and 9391 not in tags):
         raise UntranslatableError(RejectReason.PEG, f"tag 18 is {tags.get(18, '')!a}; expected one peg: R, P, M or Q")
     if tags.get(9355) == "E":
-        if display != "M":
+        if display not in ("M", "B"):
             raise UntranslatableError(RejectReason.DISPLAY, f"tag 9140 is {display!a}; expected M with 9355=E")
-        return Instructions(order_type=OrderType.MIDPOINT_ELO)
+        return Instructions(order_type=OrderType.MIDPOINT_ELO, melo_takes_book=display == "B")
+    if display == "B":
+        raise UntranslatableError(RejectReason.DISPLAY, "tag 9140 is 'B', M-ELO+CB; expected 9355=E with it")
     if "Q" in pegs:
         look_up(dict.fromkeys("AY"), display, "tag 9140 of a Market Maker Peg", RejectReason.DISPLAY)
         return Instructions(order_type=OrderType.MARKET_MAKER_PEG)

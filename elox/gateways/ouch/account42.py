@@ -28,7 +28,7 @@ _SIDES: Final = {ord(letter): side for letter, side in SIDES.items()}
 _SIDE_LETTERS: Final = {side: letter for letter, side in SIDES.items()}
 _SIDE_BYTES: Final = {side: letter.encode() for letter, side in SIDES.items()}
 _CANCEL_BYTES: Final = {reason: letter.encode() for reason, letter in letters.CANCEL.items()}
-_LIQUIDITY_BYTES: Final = {liquidity: letter.encode() for liquidity, letter in letters.LIQUIDITY.items()}
+_LIQUIDITY_BYTES: Final = {liquidity: letter.encode() for liquidity, letter in letters.LIQUIDITY_42.items()}
 _WEIGHT_BYTES: Final = {effect: letter.encode() for effect, letter in letters.BBO_WEIGHT.items()}
 
 
@@ -168,7 +168,7 @@ class Ouch42Account(OuchAccount):
         if isinstance(event, events.Canceled) and (trade := event.prevented) is not None:
             if trade.mode is SelfMatch.DECREMENT_BOTH_NO_DETAILS:
                 return ouch42.Canceled(time, token, event.decrement, "Q")
-            flag = letters.LIQUIDITY[trade.liquidity]
+            flag = letters.LIQUIDITY_42[trade.liquidity]
             return ouch42.AiqCanceled(time, token, event.decrement, "Q", trade.shares, trade.price, flag)
         if isinstance(event, events.Repriced) and event.order_ref != event.previous_ref:
             return ouch42.PriorityUpdate(time, token, event.price or 0, letters.display(event), event.order_ref)

@@ -25,7 +25,10 @@ _DISPLAYS: Final = {
     "m": Instructions(order_type=OrderType.NON_DISPLAYED, peg=Peg.MIDPOINT, trade_now=True),
     "n": Instructions(order_type=OrderType.NON_DISPLAYED, trade_now=True),
 }
-_MIDPOINT_ELO: Final = Instructions(order_type=OrderType.MIDPOINT_ELO)
+_MIDPOINT_ELOS: Final = {
+    "M": Instructions(order_type=OrderType.MIDPOINT_ELO),
+    "B": Instructions(order_type=OrderType.MIDPOINT_ELO, melo_takes_book=True),
+}
 _SWEEPS: Final = {"N": None, "Y": Sweep.ISO, "y": Sweep.TRADE_AT_ISO}
 _TIMES_IN_FORCE: Final = {
     ouch42.TIF_IOC: TimeInForce.IOC,
@@ -49,6 +52,8 @@ REJECT_LETTERS: Final = {
     RejectReason.CROSS: "R",
     RejectReason.CUT_OFF: "R",
     RejectReason.NO_CLOSING_REFERENCE: "o",
+    RejectReason.LATE_LIMIT: "u",
+    RejectReason.CROSSED_MARKET: "q",
     RejectReason.FIRM: "L",
     RejectReason.CLOSED: "C",
     RejectReason.HALTED: "H",
@@ -61,7 +66,7 @@ def entered(tail: bytes) -> Instructions:
     """From an Enter Order's bytes after the price. A client repeats a few of these, so they are kept."""
     message = ouch42.INBOUND.decode(_HEAD + tail.ljust(17))
     assert isinstance(message, ouch42.EnterOrder)
-    if message.cross_type == "E" and message.display != "M":
+    if message.cross_type == "E" and message.display not in _MIDPOINT_ELOS:
         raise UntranslatableError(RejectReason.DISPLAY, f"display is {message.display!a}; expected M with cross type E")
     base = Instructions(
         order_type=OrderType.MIDPOINT_ELO if message.cross_type == "E" else OrderType.PRICE_TO_COMPLY,
@@ -75,9 +80,10 @@ def entered(tail: bytes) -> Instructions:
 
 @lru_cache(maxsize=1024)
 def replaced(old: Instructions, tif: int, display: str, iso: str, min_qty: int) -> Instructions:
-    kind = look_up(_DISPLAYS, display, "display", RejectReason.DISPLAY)
     if old.order_type is OrderType.MIDPOINT_ELO:
-        kind = look_up({"M": _MIDPOINT_ELO}, display, "display of an M-ELO", RejectReason.DISPLAY)
+        kind = look_up(_MIDPOINT_ELOS, display, "display of an M-ELO", RejectReason.DISPLAY)
+    else:
+        kind = look_up(_DISPLAYS, display, "display", RejectReason.DISPLAY)
     if tif == _TIF_EXTENDED_CLOSE:
         text = f"time in force is {tif}, the Extended Trading Close, which is not offered"
         raise UntranslatableError(RejectReason.TIME_IN_FORCE, text)
@@ -104,8 +110,9 @@ def echo(given: Instructions) -> tuple[int, bytes, bytes, bytes, int, bytes]:
         peg=given.peg,
         trade_now=given.trade_now,
         imbalance_only=given.imbalance_only,
+        melo_takes_book=given.melo_takes_book,
     )
-    display = "M" if kind == _MIDPOINT_ELO else _code(_DISPLAYS, kind, "N")
+    display = _code(_DISPLAYS | _MIDPOINT_ELOS, kind, "N")
     tifs = {value: key for key, value in _TIMES_IN_FORCE.items()}
     return (
         tifs.get(given.tif, given.life_ns // SECOND),

@@ -62,6 +62,8 @@ REJECT_CODES: Final = {
     RejectReason.ENTRY_DISABLED: 12,
     RejectReason.MINIMUM_QUANTITY: 13,
     RejectReason.NO_CLOSING_REFERENCE: 14,
+    RejectReason.CROSSED_MARKET: 18,
+    RejectReason.LATE_LIMIT: 25,
     RejectReason.PEGGING_NOT_ALLOWED: 17,
     RejectReason.QUANTITY: 19,
     RejectReason.CROSS: 20,
@@ -98,7 +100,7 @@ def instructions(letters: str, appendage: bytes, is_buy: bool) -> Instructions:
     look_up(_YES_NO, _text(tags, Tag.SHARES_LOCATED, "N"), "SharesLocated", RejectReason.LOCATE)
     strategy = str(tags.get(Tag.AIQ_STRATEGY, "*"))
     mode, level = look_up(AIQ_STRATEGIES, strategy, "AIQ Strategy", RejectReason.SELF_MATCH_STRATEGY)
-    handling = {"": False, "I": True}
+    handling = {"": False, "I": True, "B": False}
     return replace(
         _kind(tags, display, cross),
         tif=look_up(_TIMES_IN_FORCE, tif, "time in force", RejectReason.TIME_IN_FORCE),
@@ -121,6 +123,7 @@ def instructions(letters: str, appendage: bytes, is_buy: bool) -> Instructions:
         route=look_up(_ROUTES, _text(tags, Tag.ROUTE, ""), "Route", RejectReason.ROUTING),
         cross=look_up(CROSSES, cross, "cross type", RejectReason.CROSS),
         imbalance_only=look_up(handling, _text(tags, Tag.HANDLE_INST, ""), "HandleInst", RejectReason.UNSUPPORTED),
+        melo_takes_book=_text(tags, Tag.HANDLE_INST, "") == "B",
         self_match=mode,
         self_match_level=level,
         self_match_subgroup=_text(tags, Tag.AIQ_GROUP, ""),

@@ -8,7 +8,7 @@ from elox.engine.book.order import Order
 from elox.engine.book.symbol import Symbol, SymbolSide
 from elox.engine.model.terms import Cross
 from elox.engine.model.units import FAR
-from elox.engine.rules import short_sale, time_in_force
+from elox.engine.rules import peg_wait, short_sale, time_in_force
 
 # What it may pair with. Imbalance-only shares pair with cross orders alone.
 CROSS_ORDER: Final = 0
@@ -35,6 +35,8 @@ def gather(market: Market, symbol: Symbol, cross: Cross) -> tuple[list[Interest]
 
 def is_held_for(market: Market, order: Order, cross: Cross) -> bool:
     profile = order.profile
+    if peg_wait.is_waiting(order):
+        return False
     if not order.symbol.trading and (profile.pegged or profile.cross is Cross.HALT):
         # A market order takes part in whichever cross ends the halt, if that falls within its hours.
         return time_in_force.can_trade(market, order)

@@ -29,12 +29,15 @@ def choose(
 ) -> Outcome | None:
     """The best price from `lowest` to `highest`; None if no shares can trade. With no reference, pass 0."""
     limits = {abs(each.price) for each in buys + sells if each.price != FAR}
+    if not (buys and sells):
+        return None
     if not (reference or limits):
         return None  # Market orders alone name no price.
-    reference = reference or on_tick((min(limits) + max(limits)) // 2)
+    tick = buys[0].order.book.tick
+    reference = reference or on_tick((min(limits) + max(limits)) // 2, tick)
     # Nothing changes between two limits, so only the ticks at and beside these prices can win.
     marks = [price for price in [*limits, reference, lowest if lowest > 1 else 0, highest] if 0 < price < FAR]
-    around = {near for price in marks for near in _ticks_near(price)} | {reference}
+    around = {near for price in marks for near in _ticks_near(price, tick)} | {reference}
     prices = [price for price in sorted(around) if max(lowest, 1) <= price <= highest]
     demand, supply = _Depth(buys), _Depth(sells)
     volumes = [volume(demand.at(price), supply.at(-price)) for price in prices]
@@ -78,8 +81,8 @@ class _Depth:
         return self._from[len(self._prices) - bisect_left(self._prices, price)]
 
 
-def _ticks_near(price: int) -> tuple[int, int, int]:
-    return tick_back(price), on_tick(price), tick_forward(price)
+def _ticks_near(price: int, tick: int) -> tuple[int, int, int]:
+    return tick_back(price, tick), on_tick(price, tick), tick_forward(price, tick)
 
 
 def _unmatched(fills: Fills) -> int:

@@ -16,7 +16,7 @@ from elox.engine.model.commands import CancelOrder, Change, ModifyOrder, Replace
 from elox.engine.model.events import CrossTrade, ShownExecuted
 from elox.engine.model.reasons import CancelReason, LifeEnd, Liquidity, RepriceReason
 from elox.engine.model.terms import Cross
-from elox.engine.rules import collar, cross_orders, last_sale, reserve, time_in_force
+from elox.engine.rules import collar, cross_orders, last_sale, peg_wait, reserve, time_in_force
 
 # For an ordinary fill, and for an imbalance-only order's.
 _LIQUIDITY: Final = {
@@ -95,6 +95,7 @@ def due(market: Market, symbol: Symbol) -> list[Order]:
         order
         for order in symbol.held
         if order.profile.cross is None
+        and not peg_wait.is_waiting(order)
         and time_in_force.can_trade(market, order)
         and (symbol.trading or not order.profile.pegged)
     ]
