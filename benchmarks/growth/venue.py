@@ -88,6 +88,7 @@ class Venue(Offline):
         for body in bodies:
             number = next(self._fix_numbers) + skipping
             self._fix.feed(spec.fix(kind, number, body, "FIX.4.4", header=header, now=REAL_TIME))
+            self.sequencer.commit()
 
 
 class Request(NamedTuple):

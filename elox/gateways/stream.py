@@ -5,6 +5,8 @@ from collections.abc import Callable
 from typing import Protocol
 
 BLOCK_BYTES = 32 * 1024
+# A block is read from its start, so what one huge batch sent is cut up. An ordinary batch is left whole.
+_HUGE_BYTES = 8 * BLOCK_BYTES
 
 # Called once the messages are on record, with the first one's number, their frames, and the frames joined.
 Listener = Callable[[int, list[bytes], bytes], None]
@@ -43,6 +45,21 @@ class Stream:
 
     def record(self, count: int, frames: bytes) -> None:
         """These messages are now in the journal."""
+        if len(frames) > _HUGE_BYTES:
+            self._record_in_blocks(frames)
+        else:
+            self._add(count, frames)
+
+    def _record_in_blocks(self, frames: bytes) -> None:
+        start = end = count = 0
+        while end < len(frames):
+            end += 2 + (frames[end] << 8 | frames[end + 1])
+            count += 1
+            if end - start >= BLOCK_BYTES or end == len(frames):
+                self._add(count, frames[start:end])
+                start, count = end, 0
+
+    def _add(self, count: int, frames: bytes) -> None:
         self.recorded += count
         self.tail += frames
         if len(self.tail) >= BLOCK_BYTES:
