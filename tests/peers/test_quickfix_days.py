@@ -5,8 +5,9 @@ import time
 import pytest
 
 from elox.protocols import ouch42
+from elox.protocols.fix.dictionary import spoken
+from elox.protocols.fix.quickfix_xml import to_xml
 from tests.support import needs
-from tests.support.process import elox
 from tests.support.quickfix_peer import quickfix_client
 from tests.support.spec import pick
 
@@ -22,7 +23,7 @@ async def test_a_client_starts_its_next_session_and_trades_on(venue, tmp_path, v
     # The stock FIX 5.0 dictionary takes QuickFIX seconds to read.
     written = [tmp_path / "FIXT.1.1", tmp_path / "5.0"] if version == "FIXT.1.1" else []
     for path in written:
-        assert elox("fix-dictionary", "--version", path.name, "--out", path).returncode == 0
+        path.write_text(to_xml(spoken(version, "standard"), transport=path.name == version))
 
     async with quickfix_client(tmp_path, venue.ports["fix"], version, written) as peer:
         peer.send("D", ORDER | labels | {11: "A", 59: 6, 432: "20170802"})
