@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from benchmarks import report
 from benchmarks.growth import orders, requests
-from benchmarks.growth.venue import Crowd, Request, Venue
+from benchmarks.growth.venue import ASK, BID, Crowd, Request, Venue
 from elox.cli.common import is_compiled
 from elox.engine import queries
 from elox.server.logs import configure_logging
@@ -62,6 +62,7 @@ async def costs(make: Callable[[int], Venue], tried: dict[str, Request], size: i
             await run(lambda: venues.append(make(size)))
         tries = []
         for _ in range(1 if request.once else _TRIES):
+            venues[-1].away(BID, ASK)  # A routed order may have taken it.
             before = await venues[-1].output()
             work = await meter(run(lambda: request.act(venues[-1])))  # noqa: B023
             tries.append(Cost(work, await venues[-1].output() - before))

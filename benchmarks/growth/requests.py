@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 from benchmarks.growth.venue import ASK, BID, Crowd, Request, Venue
+from elox.control.calls.watch import watch
 from elox.control.context import SET_UPS, Call, Context, all_calls
 from elox.control.pacing import SIZES
 from elox.engine.model import commands
@@ -164,6 +165,7 @@ def _read(call: Call, venue: Venue) -> Any:
         venue.context = Context(**parts | {"record": venue.core.store, "kept": {}})
         for set_up in SET_UPS:
             set_up(venue.context)
+        watch(venue.context)
     return call.handler(venue.context, **{name: _ARGUMENTS[name] for name in call.types if name in _ARGUMENTS})
 
 
@@ -173,8 +175,8 @@ def _reads() -> dict[str, Request]:
         needed = {each.name for each in parameters if each.default is each.empty}
         return call.method == "GET" and needed <= set(_ARGUMENTS) and not inspect.iscoroutinefunction(call.handler)
 
-    whole_lists = ("/v1/venue", "/v1/connections", "/metrics", "/v1/feed/recording")
-    left_out = ("/openapi.json", "/v1/reports", "/v1/conversation", "/v1/listeners")  # They need a real exchange.
+    whole_lists = ("/v1/venue", "/v1/connections", "/metrics", "/v1/feed/recording", "/v1/blotter")
+    left_out = ("/openapi.json", "/v1/listeners")  # They need a real exchange.
     return {
         f"GET {call.path}": Request(partial(_read, call), walks=call.handler in SIZES or call.path in whole_lists)
         for call in filter(can_be_made, all_calls())
