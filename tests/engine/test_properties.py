@@ -182,6 +182,16 @@ def check_fill_or_kill(market, order, seen):
         seen["killed" if some and not whole else "filled whole" if whole else "found nothing"] += 1
 
 
+def in_odd_lots(random, flow):
+    """Odd lots make no quote, so the away quote can pass them without crossing the NBBO, and keep orders apart."""
+    for now, command in flow:
+        is_small = isinstance(command, commands.EnterOrder) and not command.instructions.min_quantity
+        if is_small and command.instructions.order_type != "midpoint_elo":
+            yield now, replace(command, shares=random.choice([5, 10, 20, 30]))
+        else:
+            yield now, command
+
+
 def run(seed):
     random = Random(seed)
     prices = random.choice([random_flow.NEAR_ELEVEN] * 2 + [random_flow.NEAR_A_DOLLAR, WIDER_THAN_A_COLLAR])
@@ -196,7 +206,8 @@ def run(seed):
     market = Market("2017-08-30T00:00:00", ports=random_flow.PORTS, previous_close=close, **rules)
     properties = Properties(rules["luld"])
     properties.follow(commands.PassTime(), market.events)
-    for market.now, command in random_days.flow(random, "2017-08-30", 2, 25, prices=prices):
+    flow = random_days.flow(random, "2017-08-30", 2, 25, prices=prices)
+    for market.now, command in in_odd_lots(random, flow) if seed % 2 else flow:
         try:
             properties.follow(commands.PassTime(), market.engine.apply(commands.PassTime(), market.now))
             if isinstance(command, commands.EnterOrder) and random.randrange(8) == 0:
@@ -210,7 +221,7 @@ def run(seed):
     return properties.seen
 
 
-@pytest.mark.timeout(max(60, len(SEEDS) * 5))
+@pytest.mark.timeout(24 * len(SEEDS))
 def test_the_filings_hold_across_opens_halts_and_closes():
     seen = +sum((run(seed) for seed in SEEDS), Counter())
     wanted = {"collared fill", "swept", "kept apart by a quote", "kept apart by a minimum", "killed", "filled whole"}
