@@ -18,7 +18,15 @@ from setuptools.command.build_ext import build_ext
 # A module goes with the longest place that holds it.
 GROUPS = {
     "elox._engine": ["engine"],
-    "elox._edges": ["protocols", "gateways", "server/clock.py", "server/sequencer.py"],
+    "elox._edges": [
+        "protocols",
+        "gateways",
+        "server/clock.py",
+        "server/sequencer.py",
+        "server/journal/batch_writer.py",
+        "server/journal/batch_reader.py",
+        "server/journal/records.py",
+    ],
     "elox._fix": ["protocols/fix", "gateways/fix"],
     "elox._replay": ["protocols/formats", "gateways/replay"],
 }

@@ -24,8 +24,9 @@ from elox.gateways.stats import Stats
 from elox.gateways.stream import Stream
 from elox.gateways.turn import Turn
 from elox.server.clock import MarketClock
-from elox.server.journal.records import Batch, Sent, encode_batch, encode_into
+from elox.server.journal.batch_writer import BatchWriter
 from elox.server.journal.store import Store
+from elox.server.journal.stored import Batch
 from elox.server.quotes import QuotePlayer
 
 
@@ -64,8 +65,7 @@ class Sequencer:
         self._now = 0
         self._began_ns = 0
         self._commands = 0
-        self._entries = bytearray()
-        self._entry_count = 0
+        self._batch = BatchWriter()
         self._changed_counters: dict[str, int] = {}
         self._dropped_streams: list[str] = []
         self._dirty: list[Stream] = []
@@ -252,8 +252,7 @@ class Sequencer:
 
     def _apply(self, command: AnyCommand, time: int) -> list[AnyEvent]:
         events = self.engine.apply(command, time)
-        encode_into((time, command, events), self._entries, -1)
-        self._entry_count += 1
+        self._batch.entry(time, command, events)
         self._dispatch(events)
         return events
 
@@ -269,20 +268,24 @@ class Sequencer:
                 subscriber(event)
 
     def _clear_batch(self) -> None:
-        self._entries, self._entry_count = bytearray(), 0
+        self._batch = BatchWriter()
         self._changed_counters, self._dropped_streams = {}, []
         self._dirty.clear()
 
     def _record(self) -> None:
-        if self._stopped or not (self._entry_count or self._dirty or self._changed_counters):
+        if self._stopped or not (self._batch.commands or self._dirty or self._changed_counters):
             return
         dirty = self._dirty.copy()
         joined = [b"".join(stream.pending) for stream in dirty]
-        sent = [Sent(stream.name, len(stream.pending), joined[index]) for index, stream in enumerate(dirty)]
-        self._store.append(
-            encode_batch(self._entry_count, self._entries, sent, self._changed_counters, self._dropped_streams)
-        )
-        self._commands += self._entry_count
+        batch = self._batch
+        for index, stream in enumerate(dirty):
+            batch.sent(stream.name, len(stream.pending), joined[index])
+        for name, value in self._changed_counters.items():
+            batch.counter(name, value)
+        for name in self._dropped_streams:
+            batch.dropped(name)
+        self._store.append(batch.finish())
+        self._commands += batch.commands
         self._clear_batch()
         for index, stream in enumerate(dirty):
             first, frames = stream.recorded + 1, stream.pending

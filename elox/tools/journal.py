@@ -7,6 +7,7 @@ from typing import Any, Final, get_args
 
 import msgspec
 
+from elox.engine.model import busy_events
 from elox.engine.model.commands import AnyCommand
 from elox.engine.model.eastern import to_eastern, to_time
 from elox.engine.model.events import AnyEvent, SessionStarted
@@ -42,7 +43,7 @@ class Filter:
     since: datetime | None
     until: datetime | None
 
-    def passes(self, parts: list[msgspec.Struct]) -> bool:
+    def passes(self, parts: list[object]) -> bool:
         ports = [port for part in parts if isinstance(port := getattr(part, "port", None), str)]
         return (
             (
@@ -63,7 +64,7 @@ def described(directory: Directory, wanted: Filter) -> Iterator[dict[str, Any]]:
     refs: set[int] = set()  # The symbol's orders, since a hidden order's cancel does not name it.
     for batch in directory.all_batches():
         for time, command, events in batch.entries:
-            parts: list[msgspec.Struct] = [command, *events]
+            parts: list[object] = [command, *events]
             if wanted.symbol is not None and not _concerns(wanted.symbol, parts, refs):
                 continue
             if (since is None or time >= since) and (until is None or time <= until) and wanted.passes(parts):
@@ -111,7 +112,7 @@ def feed_of(directory: Directory, session: str) -> Iterator[bytes]:
     return (sent.frames for batch in directory.all_batches() for sent in batch.sent if sent.stream == f"itch/{session}")
 
 
-def _concerns(symbol: str, parts: list[msgspec.Struct], refs: set[int]) -> bool:
+def _concerns(symbol: str, parts: list[object], refs: set[int]) -> bool:
     found = False
     for part in parts:
         ref = getattr(part, "order_ref", 0)
@@ -127,10 +128,9 @@ def _moment(time: int) -> str:
     return to_eastern(time).replace(tzinfo=None).isoformat(timespec="microseconds")
 
 
-def _fields(part: msgspec.Struct, entry_time: int) -> dict[str, Any]:
+def _fields(part: object, entry_time: int) -> dict[str, Any]:
     fields: dict[str, Any] = {"kind": type(part).__name__}
-    for name in part.__struct_fields__:
-        value = getattr(part, name)
+    for name, value in busy_events.fields(part).items():
         if not (name == "memo" or value is None or value == "" or (name == "time" and value == entry_time)):
             fields[name] = _readable(name, msgspec.to_builtins(value))
     return fields

@@ -34,7 +34,7 @@ def as_the_model_says(said, marks):
             case events.Rejected() | events.ChangeRefused():
                 name = "rejected" if isinstance(event, events.Rejected) else "refused"
                 reports.append([name, event.time, event.token, event.refusal.reason])
-            case events.Report():
+            case _ if isinstance(event, events.Report):
                 name, *fields = REPORTS[type(event)]
                 reports.append([name, event.time, event.token, *(getattr(event, field) for field in fields)])
             case events.Shown(_, _, ref, is_buy, shares, price, elo):

@@ -68,7 +68,7 @@ class Observer:
 
     def hear(self, event):
         match event:
-            case events.Report():
+            case _ if isinstance(event, events.Report):
                 self._on_report(event)
             case events.SystemEvent():
                 self.hours = event.code

@@ -3,7 +3,7 @@
 import asyncio
 from collections import deque
 from collections.abc import AsyncIterator
-from typing import Final, NamedTuple
+from typing import Final, NamedTuple, get_args
 
 from msgspec import msgpack
 
@@ -16,6 +16,7 @@ from elox.gateways.sequencing import Record, Sequencing
 Place = tuple[int, int, int]
 
 _MOST_REPLACES_BACK: Final = 10  # Each costs a search from the start.
+_REPORTS: Final = get_args(Report)
 _GIVES_REFERENCE: Final = (Accepted, Replaced, events.Modified, events.Repriced, events.Refreshed)
 _GIVES_NAME: Final = (Accepted, Replaced, Rejected, ChangeRefused, events.Canceled)
 _OUCH50_NAME_SIZE: Final = 14
@@ -105,7 +106,7 @@ class OrderSearch:
         port, latest = first.report.port, first
         while True:
             named, token = latest, latest.report.token
-            async for found in self.scan(msgpack.encode(token), (Report,), named.place):
+            async for found in self.scan(msgpack.encode(token), _REPORTS, named.place):
                 report = found.report
                 if report.port != port or found.place == named.place or isinstance(report, Rejected):
                     continue
@@ -123,7 +124,7 @@ class OrderSearch:
     async def _named(self, before: Found, token: str) -> Found | None:
         """Where the token was last given to an order, unless a replace has since taken it away."""
         latest = None
-        async for found in self.scan(msgpack.encode(token), (Report,)):
+        async for found in self.scan(msgpack.encode(token), _REPORTS):
             if found.place >= before.place:
                 break
             report = found.report

@@ -10,14 +10,13 @@ from elox.engine.book.triggers import disarm
 from elox.engine.model.events import (
     Canceled,
     HiddenTrade,
-    Prevented,
     Shown,
     ShownDeleted,
     ShownExecuted,
     ShownReduced,
     ShownReplaced,
 )
-from elox.engine.model.reasons import CancelReason, LifeEnd
+from elox.engine.model.reasons import CancelReason, LifeEnd, Prevented
 
 _USER: Final = CancelReason.USER
 _CANCELLED: Final = LifeEnd.CANCELLED

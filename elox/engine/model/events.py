@@ -1,61 +1,39 @@
 """Everything that the engine says: reports to one port, market data for all, and notices about the venue.
 
-The journal stores these by tag and field position: add fields at the end, with a default.
+The journal stores these by tag and field position: add fields at the end, with a default. The few that most
+orders give are in `busy_events`, and are imported from here like the rest.
 """
 
 from enum import StrEnum, auto
 
 from msgspec import Struct
 
-from elox.engine.model.reasons import BreakReason, CancelReason, LifeEnd, Liquidity, Refusal, RepriceReason
+from elox.engine.model.busy_events import Accepted as Accepted
+from elox.engine.model.busy_events import Canceled as Canceled
+from elox.engine.model.busy_events import Executed as Executed
+from elox.engine.model.busy_events import Replaced as Replaced
+from elox.engine.model.busy_events import Shown as Shown
+from elox.engine.model.busy_events import ShownDeleted as ShownDeleted
+from elox.engine.model.busy_events import ShownExecuted as ShownExecuted
+from elox.engine.model.busy_events import ShownReplaced as ShownReplaced
+from elox.engine.model.reasons import BreakReason, LifeEnd, Refusal, RepriceReason
 from elox.engine.model.settings import PortSpec, SymbolSpec
-from elox.engine.model.terms import Cross, Instructions, SelfMatch, SelfMatchLevel, Side
+from elox.engine.model.terms import Cross, Side
 
 
-class Event(Struct, tag=True, array_like=True, gc=False):
+class _Event(Struct, tag=True, array_like=True, gc=False):
     time: int
 
 
 # Reports, each for the one port that owns the order.
 
 
-class Report(Event):
+class _Report(_Event):
     port: str
     token: str
 
 
-class Accepted(Report, tag="Accepted"):
-    order_ref: int
-    symbol: str
-    side: Side
-    shares: int
-    limit: int | None
-    price: int | None  # Where it is ranked; never beyond the limit.
-    instructions: Instructions
-    firm: str
-    elo: bool  # It carries the attribute. The feed says when it has the priority.
-    memo: bytes
-    shown_price: int | None = None  # Given only when it is shown away from where it is ranked.
-    quote_effect: Liquidity | None = None
-
-
-class Replaced(Report, tag="Replaced"):
-    previous_token: str
-    order_ref: int
-    symbol: str
-    side: Side
-    open_shares: int  # 0: the chain has ended.
-    limit: int | None
-    price: int | None
-    instructions: Instructions
-    firm: str
-    elo: bool
-    memo: bytes
-    shown_price: int | None = None
-    quote_effect: Liquidity | None = None
-
-
-class Modified(Report, tag="Modified"):
+class Modified(_Report, tag="Modified"):
     order_ref: int
     side: Side
     open_shares: int
@@ -63,42 +41,13 @@ class Modified(Report, tag="Modified"):
     shown_price: int | None = None
 
 
-class Executed(Report, tag="Executed"):
-    order_ref: int
-    shares: int
-    price: int
-    liquidity: Liquidity
-    match: int
-    open_shares: int
-
-
-class Prevented(Struct, array_like=True, gc=False):
-    """The trade that self-match prevention stopped."""
-
-    shares: int
-    price: int
-    liquidity: Liquidity
-    mode: SelfMatch
-    level: SelfMatchLevel = SelfMatchLevel.FIRM
-
-
-class Canceled(Report, tag="Canceled"):
-    order_ref: int
-    decrement: int
-    open_shares: int
-    reason: CancelReason
-    request: str = ""
-    prevented: Prevented | None = None
-    detail: str = ""  # The figures behind a cancel that nobody asked for.
-
-
-class Rejected(Report, tag="Rejected"):
+class Rejected(_Report, tag="Rejected"):
     symbol: str
     refusal: Refusal
     memo: bytes
 
 
-class ChangeRefused(Report, tag="ChangeRefused"):
+class ChangeRefused(_Report, tag="ChangeRefused"):
     """A cancel, replace or modify was not carried out."""
 
     request: str
@@ -106,11 +55,11 @@ class ChangeRefused(Report, tag="ChangeRefused"):
     is_replace: bool
 
 
-class CancelPending(Report, tag="CancelPending"):
+class CancelPending(_Report, tag="CancelPending"):
     request: str
 
 
-class Repriced(Report, tag="Repriced"):
+class Repriced(_Report, tag="Repriced"):
     """The exchange gave the order a new time priority."""
 
     order_ref: int
@@ -121,7 +70,7 @@ class Repriced(Report, tag="Repriced"):
     shown_price: int | None = None
 
 
-class Refreshed(Report, tag="Refreshed"):
+class Refreshed(_Report, tag="Refreshed"):
     """More of a reserve order is shown, under a reference of its own."""
 
     order_ref: int
@@ -129,17 +78,17 @@ class Refreshed(Report, tag="Refreshed"):
     price: int
 
 
-class Routed(Report, tag="Routed"):
+class Routed(_Report, tag="Routed"):
     shares: int
     price: int
     returned: int
 
 
-class TradeNowTaken(Report, tag="TradeNowTaken"):
+class TradeNowTaken(_Report, tag="TradeNowTaken"):
     pass
 
 
-class Held(Report, tag="Held"):
+class Held(_Report, tag="Held"):
     """The order waits off the book."""
 
     until: str
@@ -152,7 +101,7 @@ class HoldState(StrEnum):
     SERVED = auto()
 
 
-class HoldChanged(Report, tag="HoldChanged"):
+class HoldChanged(_Report, tag="HoldChanged"):
     """An M-ELO's Holding Period."""
 
     state: HoldState
@@ -161,7 +110,7 @@ class HoldChanged(Report, tag="HoldChanged"):
     suspended: bool = False  # It waits for the open, or for a halt to end.
 
 
-class TradeBroken(Report, tag="TradeBroken"):
+class TradeBroken(_Report, tag="TradeBroken"):
     match: int
     shares: int
     price: int
@@ -187,70 +136,37 @@ class TradingState(StrEnum):
     QUOTING = auto()
 
 
-class SystemEvent(Event, tag="SystemEvent"):
+class SystemEvent(_Event, tag="SystemEvent"):
     code: SystemEventCode
 
 
-class Listed(Event, tag="Listed"):
+class Listed(_Event, tag="Listed"):
     locate: int
     symbol: SymbolSpec
     ipo: bool = False
 
 
-class TradingAction(Event, tag="TradingAction"):
+class TradingAction(_Event, tag="TradingAction"):
     symbol: str
     state: TradingState
     reason: str = ""
     operational: bool = False  # It concerns this market alone.
 
 
-class Shown(Event, tag="Shown"):
-    symbol: str
-    order_ref: int
-    is_buy: bool
-    shares: int
-    price: int
-    elo: bool
-    attribution: str
-
-
-class ShownExecuted(Event, tag="ShownExecuted"):
-    symbol: str
-    order_ref: int
-    shares: int
-    match: int
-    price: int
-    at_shown_price: bool
-    printable: bool = True
-
-
-class ShownReduced(Event, tag="ShownReduced"):
+class ShownReduced(_Event, tag="ShownReduced"):
     symbol: str
     order_ref: int
     decrement: int
 
 
-class ShownDeleted(Event, tag="ShownDeleted"):
-    symbol: str
-    order_ref: int
-
-
-class ShownReplaced(Event, tag="ShownReplaced"):
-    symbol: str
-    order_ref: int
-    new_order_ref: int
-    shares: int
-    price: int
-
-
-class HiddenTrade(Event, tag="HiddenTrade"):
+class HiddenTrade(_Event, tag="HiddenTrade"):
     symbol: str
     shares: int
     price: int
     match: int
 
 
-class CrossTrade(Event, tag="CrossTrade"):
+class CrossTrade(_Event, tag="CrossTrade"):
     symbol: str
     cross: Cross
     shares: int
@@ -258,7 +174,7 @@ class CrossTrade(Event, tag="CrossTrade"):
     match: int
 
 
-class Imbalance(Event, tag="Imbalance"):
+class Imbalance(_Event, tag="Imbalance"):
     """A price that cannot be computed is 0."""
 
     symbol: str
@@ -270,17 +186,17 @@ class Imbalance(Event, tag="Imbalance"):
     reference_price: int
 
 
-class BrokenTrade(Event, tag="BrokenTrade"):
+class BrokenTrade(_Event, tag="BrokenTrade"):
     symbol: str
     match: int
 
 
-class ShortSaleState(Event, tag="ShortSaleState"):
+class ShortSaleState(_Event, tag="ShortSaleState"):
     symbol: str
     state: int  # 0 off, 1 tripped today, 2 carried over.
 
 
-class ReopeningCollar(Event, tag="ReopeningCollar"):
+class ReopeningCollar(_Event, tag="ReopeningCollar"):
     symbol: str
     reference_price: int
     lower: int
@@ -288,17 +204,17 @@ class ReopeningCollar(Event, tag="ReopeningCollar"):
     extensions: int
 
 
-class BreakerLevels(Event, tag="BreakerLevels"):
+class BreakerLevels(_Event, tag="BreakerLevels"):
     """The index values at which the market-wide circuit breaker trips today."""
 
     levels: tuple[int, int, int]
 
 
-class BreakerTripped(Event, tag="BreakerTripped"):
+class BreakerTripped(_Event, tag="BreakerTripped"):
     level: int
 
 
-class IpoQuoting(Event, tag="IpoQuoting"):
+class IpoQuoting(_Event, tag="IpoQuoting"):
     """Both numbers are 0 if it is postponed."""
 
     symbol: str
@@ -306,13 +222,13 @@ class IpoQuoting(Event, tag="IpoQuoting"):
     price: int
 
 
-class MakerPosition(Event, tag="MakerPosition"):
+class MakerPosition(_Event, tag="MakerPosition"):
     symbol: str
     member: str
     registered: bool
 
 
-class Relayed(Event, tag="Relayed"):
+class Relayed(_Event, tag="Relayed"):
     """A recorded message that changes no book. The engine hands it on unread."""
 
     symbol: str
@@ -322,7 +238,7 @@ class Relayed(Event, tag="Relayed"):
 # Notices.
 
 
-class ShortLife(Event, tag="ShortLife"):
+class ShortLife(_Event, tag="ShortLife"):
     member: str
     period: str
     port: str
@@ -334,7 +250,7 @@ class ShortLife(Event, tag="ShortLife"):
     cause: LifeEnd
 
 
-class Reviewed(Event, tag="Reviewed"):
+class Reviewed(_Event, tag="Reviewed"):
     """The verdict on a member's month or quarter."""
 
     member: str
@@ -353,7 +269,7 @@ class Pattern(StrEnum):
     PRINCIPAL_CAPACITY = auto()
 
 
-class Alert(Event, tag="Alert"):
+class Alert(_Event, tag="Alert"):
     member: str
     period: str
     pattern: Pattern
@@ -361,29 +277,31 @@ class Alert(Event, tag="Alert"):
     order_refs: list[int]  # The latest of the orders that show it.
 
 
-class MassCancelTaken(Event, tag="MassCancelTaken"):
+class MassCancelTaken(_Event, tag="MassCancelTaken"):
     """The request has a name, which is now used."""
 
     port: str
     request: str
 
 
-class Started(Event, tag="Started"):
+class Started(_Event, tag="Started"):
     """All earlier state is gone."""
 
 
-class SessionStarted(Event, tag="SessionStarted"):
+class SessionStarted(_Event, tag="SessionStarted"):
     """Sequence numbers and tokens begin again."""
 
     session: str
 
 
-class PortOpened(Event, tag="PortOpened"):
+class PortOpened(_Event, tag="PortOpened"):
     """A port is new, or its settings have changed."""
 
     port: PortSpec
 
 
+Report = Accepted | Canceled | Executed | Replaced | _Report
+Event = Report | Shown | ShownDeleted | ShownExecuted | ShownReplaced | _Event
 AnyEvent = (
     Accepted
     | Replaced

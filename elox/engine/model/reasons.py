@@ -4,6 +4,8 @@ from enum import StrEnum, auto
 
 from msgspec import Struct
 
+from elox.engine.model.terms import SelfMatch, SelfMatchLevel
+
 
 class RejectReason(StrEnum):
     SYMBOL = auto()
@@ -112,6 +114,16 @@ class Liquidity(StrEnum):
     ADDED_HIDDEN_PRE_MARKET = auto()
     IMPROVED_NBBO_PRE_MARKET = auto()
     REMOVED_PRE_MARKET = auto()
+
+
+class Prevented(Struct, array_like=True, gc=False):
+    """The trade that self-match prevention stopped."""
+
+    shares: int
+    price: int
+    liquidity: Liquidity
+    mode: SelfMatch
+    level: SelfMatchLevel = SelfMatchLevel.FIRM
 
 
 class LifeEnd(StrEnum):

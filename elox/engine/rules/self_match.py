@@ -3,8 +3,7 @@
 from elox.engine.book import resting
 from elox.engine.book.market import Market
 from elox.engine.book.order import Order
-from elox.engine.model.events import Prevented
-from elox.engine.model.reasons import CancelReason, Liquidity
+from elox.engine.model.reasons import CancelReason, Liquidity, Prevented
 from elox.engine.model.terms import SelfMatch, SelfMatchLevel
 
 

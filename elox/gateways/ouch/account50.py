@@ -11,7 +11,7 @@ from msgspec.structs import replace
 
 from elox.engine.model import commands, events
 from elox.engine.model.names import is_mpid
-from elox.engine.model.reasons import CancelReason, RejectReason
+from elox.engine.model.reasons import CancelReason, Prevented, RejectReason
 from elox.engine.model.settings import PortSpec
 from elox.engine.model.terms import Instructions, SelfMatch, Side, TimeInForce
 from elox.gateways import letters
@@ -227,11 +227,11 @@ class Ouch50Account(OuchAccount):
                     ),
                     channel,
                 )
-            case events.Canceled(prevented=None | events.Prevented(mode=SelfMatch.DECREMENT_BOTH_NO_DETAILS)):
+            case events.Canceled(prevented=None | Prevented(mode=SelfMatch.DECREMENT_BOTH_NO_DETAILS)):
                 # OUCH 5.0 has no letter for a cross order that was left unfilled.
                 reason = CancelReason.IOC if event.reason is CancelReason.CROSS_UNFILLED else event.reason
                 self._answer(ouch50.Canceled(time, ref, event.decrement, letters.CANCEL[reason]), channel)
-            case events.Canceled(prevented=events.Prevented(shares, price, liquidity, mode, level)):
+            case events.Canceled(prevented=Prevented(shares, price, liquidity, mode, level)):
                 flags = letters.LIQUIDITY[liquidity], _AIQ_LETTERS[mode, level]
                 self._answer(ouch50.AiqCanceled(time, ref, event.decrement, "Q", shares, price, *flags), channel)
             case events.Modified():

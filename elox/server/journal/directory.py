@@ -17,6 +17,8 @@ from msgspec import DecodeError
 
 from elox.server.errors import ServerError
 from elox.server.journal import records
+from elox.server.journal.batch_reader import read_batch
+from elox.server.journal.stored import Batch
 
 Kind = Literal["journal", "history", "snapshot"]
 
@@ -26,6 +28,10 @@ START: Final = records.FILE_HEADER.size
 
 def header(kind: Kind) -> bytes:
     return records.FILE_HEADER.pack(_MAGIC[kind], records.FORMAT)
+
+
+def format_of(start: bytes) -> int:
+    return int(records.FILE_HEADER.unpack(start)[1])
 
 
 @contextmanager
@@ -48,17 +54,19 @@ class Directory:
         found = (re.fullmatch(rf"{kind}-([0-9]{{6,}})", path.name) for path in self.path.iterdir())
         return sorted(int(name[1]) for name in found if name)
 
-    def check_format(self, kind: Kind, number: int) -> None:
+    def check_format(self, kind: Kind, number: int) -> int:
+        """Returns the file's format."""
         path = self.file(kind, number)
         with path.open("rb") as file:
             start = file.read(START)
         if len(start) < START or not start.startswith(_MAGIC[kind]):
             raise ServerError(f"{path} is damaged: it does not start as a {kind} file does")
-        version = records.FILE_HEADER.unpack(start)[1]
-        if version != records.FORMAT:
+        version = format_of(start)
+        if not 1 <= version <= records.FORMAT:
             raise ServerError(
-                f"{path} has format {version}, and this elox reads format {records.FORMAT}; use a newer one"
+                f"{path} has format {version}, and this elox reads formats 1 to {records.FORMAT}; use a newer one"
             )
+        return version
 
     def payloads(self, kind: Kind, number: int, *, may_be_torn: bool = False) -> Iterator[tuple[int, bytes]]:
         """Each record's end and payload. Only the file that was being written may stop short."""
@@ -76,16 +84,17 @@ class Directory:
         """Check every record, and return where the last sound one ends."""
         return max((end for end, _ in self.payloads(kind, number, may_be_torn=may_be_torn)), default=START)
 
-    def batches(self, number: int, *, may_be_torn: bool = False) -> Iterator[records.Batch]:
+    def batches(self, number: int, *, may_be_torn: bool = False) -> Iterator[Batch]:
+        version = self.check_format("journal", number)
         for end, payload in self.payloads("journal", number, may_be_torn=may_be_torn):
             try:
-                yield records.decode_batch(payload)
+                yield read_batch(version, payload)
             except DecodeError as error:
                 raise ServerError(
                     f"{self.file('journal', number)}: the record before byte {end} is unknown: {error}"
                 ) from None
 
-    def all_batches(self) -> Iterator[records.Batch]:
+    def all_batches(self) -> Iterator[Batch]:
         numbers = self.numbers("journal")
         for number in numbers:
             yield from self.batches(number, may_be_torn=number == numbers[-1])

@@ -14,6 +14,7 @@ from elox.server.journal import directory, records
 from elox.server.journal.directory import Directory, Kind
 from elox.server.journal.files import sync_path, write_all, write_atomically
 from elox.server.journal.store import Store
+from elox.server.journal.stored import Batch
 
 log = structlog.get_logger()
 
@@ -47,13 +48,13 @@ class DurableStore(Store):
                 raise ServerError(f"{path} is in use by another elox") from None
             raise
 
-    def recover(self) -> Iterator[records.Batch]:
+    def recover(self) -> Iterator[Batch]:
         """The batches since the snapshot. Each segment's history is made again as they are taken up."""
         for number in self.tail:
             self._start_history(number)
             yield from self.directory.batches(number, may_be_torn=number == self.tail[-1])
 
-    def reread(self) -> Iterator[records.Batch]:
+    def reread(self) -> Iterator[Batch]:
         for number in self.tail:
             yield from self.directory.batches(number, may_be_torn=number == self.tail[-1])
 
@@ -74,6 +75,8 @@ class DurableStore(Store):
         if self.sync:  # What is about to be sent again may so far be only in the page cache.
             for number in self.tail:
                 sync_path(self.directory.file("journal", number))
+        if self.directory.check_format("journal", self.segment) != records.FORMAT:
+            self.next_segment()
 
     def append(self, batch: bytes) -> None:
         super().append(batch)

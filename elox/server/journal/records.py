@@ -1,4 +1,4 @@
-"""The checksummed records of which every stored file is made, and what a journal record holds."""
+"""The checksummed records of which every stored file is made."""
 
 import struct
 from collections.abc import Iterator
@@ -6,43 +6,17 @@ from mmap import mmap
 from typing import Final
 from zlib import crc32
 
-from msgspec import Raw, Struct, msgpack
+from librt.strings import BytesWriter, write_u32_be
+from msgspec import msgpack
 
-from elox.gateways.sequencing import Entry
-
-FORMAT: Final = 1
+FORMAT: Final = 2  # What is written. Every earlier one is read.
 FILE_HEADER: Final = struct.Struct(">8sI")  # The kind of file, and its format.
 
 _MARK: Final = b"\xe1\x0c\x5e\xc0"
 _FRONT: Final = struct.Struct(">4sII")  # The mark, the payload's length and its CRC. Their own CRC follows.
 HEADER_SIZE: Final = _FRONT.size + 4
 
-
-class Sent(Struct, array_like=True, gc=False):
-    stream: str
-    count: int
-    frames: bytes
-
-
-class Batch(Struct, array_like=True, gc=False):
-    """All that happened between two commits. It is on record whole or not at all."""
-
-    entries: list[Entry]
-    sent: list[Sent]
-    counters: dict[str, int]
-    dropped_streams: list[str]
-
-
 encode: Final = msgpack.Encoder().encode
-encode_into: Final = msgpack.Encoder().encode_into
-decode_batch: Final = msgpack.Decoder(Batch).decode
-
-
-def encode_batch(
-    count: int, entries: bytearray, sent: list[Sent], counters: dict[str, int], dropped: list[str]
-) -> bytes:
-    """A `Batch` whose entries were encoded as they came, so that their objects did not have to be kept."""
-    return encode((Raw(b"\xdd" + count.to_bytes(4) + entries), sent, counters, dropped))  # 0xdd opens an array.
 
 
 class BrokenRecordError(Exception):
@@ -53,8 +27,12 @@ class BrokenRecordError(Exception):
 
 
 def seal(payload: bytes) -> bytes:
-    front = _FRONT.pack(_MARK, len(payload), crc32(payload))
-    return b"".join((front, crc32(front).to_bytes(4), payload))
+    record = BytesWriter()
+    record.write(_MARK)
+    write_u32_be(record, len(payload))
+    write_u32_be(record, crc32(payload))
+    write_u32_be(record, crc32(record.getvalue()))
+    return record.getvalue() + payload
 
 
 def payload_size(header: bytes) -> int | None:

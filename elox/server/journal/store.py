@@ -10,6 +10,7 @@ from typing import BinaryIO, Final
 from elox.gateways.sequencing import Entry
 from elox.server.errors import ServerError
 from elox.server.journal import directory, records
+from elox.server.journal.batch_reader import read_batch
 from elox.server.journal.files import write_all
 
 _SEGMENT_SHIFT: Final = 40  # An archived block's place is its segment's number and its offset there.
@@ -51,9 +52,9 @@ class Store:
         for segment in [number for number in self._journals() if number >= after >> _SEGMENT_SHIFT]:
             offset = max(after - (segment << _SEGMENT_SHIFT), directory.START)
             while offset and segment in self._journals():
-                found, offset = self._search(segment, offset, containing)
+                version, found, offset = self._search(segment, offset, containing)
                 for start, payload in found:
-                    yield segment << _SEGMENT_SHIFT | start, records.decode_batch(payload).entries
+                    yield segment << _SEGMENT_SHIFT | start, read_batch(version, payload).entries
                     await asyncio.sleep(0)
                 await asyncio.sleep(0)
 
@@ -70,16 +71,17 @@ class Store:
     def _reading(self, kind: directory.Kind, segment: int) -> Iterator[int]:
         raise NotImplementedError
 
-    def _search(self, segment: int, offset: int, needle: bytes) -> tuple[list[tuple[int, bytes]], int]:
-        """A short stretch's matching records, and where to go on from; 0 at the end."""
+    def _search(self, segment: int, offset: int, needle: bytes) -> tuple[int, list[tuple[int, bytes]], int]:
+        """The segment's format, a short stretch's matching records, and where to go on from; 0 at the end."""
         found: list[tuple[int, bytes]] = []
         with self._reading("journal", segment) as descriptor, directory.mapped(descriptor) as data:
+            version = directory.format_of(data[: directory.START])
             for start, payload in records.scan(data, offset):
                 if start - offset > _SEARCH_BYTES:
-                    return found, start
+                    return version, found, start
                 if needle in payload:
                     found.append((start, payload))
-        return found, 0
+        return version, found, 0
 
 
 class ScratchStore(Store):

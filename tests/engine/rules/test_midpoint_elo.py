@@ -1,9 +1,9 @@
 """The Midpoint Extended Life Order (Rule 4702(b)(14))."""
 
 import pytest
-from msgspec.structs import astuple
 
 from elox.engine.model import commands, events
+from elox.engine.model.busy_events import fields
 from elox.engine.model.reasons import RejectReason
 from elox.engine.model.terms import Cross, MinimumBy, OrderType, Peg, SelfMatch, Side
 from tests.support.market import quoted
@@ -212,7 +212,7 @@ def test_melo10_the_feed_reports_it_as_any_other_midpoint_trade():
         market.sell(100, **terms)
         market.advance(500)
         public = [event for event in market.events if not isinstance(event, events.Report)]
-        feeds.append([(type(event), *astuple(event)[1:]) for event in public])
+        feeds.append([(type(event), fields(event) | {"time": 0}) for event in public])
     assert feeds[0] == feeds[1]
     assert feeds[0][-1] == (events.HiddenTrade, "AAPL", 100, 110_300, 1)
 
