@@ -3,7 +3,7 @@
 import argparse
 import os
 
-from benchmarks import engine, fixture, latency, quotes, replay, soak, wire
+from benchmarks import engine, fixture, imbalance, latency, quotes, replay, soak, wire
 from benchmarks.growth.measure import growth
 from elox.cli import describe_build
 
@@ -22,6 +22,7 @@ MEASURES = {
     "replay": replay.large_file,
     "lobster": wire.amzn_day,
     "fixture": fixture.per_test,
+    "imbalance": imbalance.every_second,
     "growth": growth,
     "soak": soak.soak,
 }

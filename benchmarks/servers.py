@@ -21,7 +21,7 @@ control = 0
 destinations = ["127.0.0.1:{feed}"]
 
 [clock]
-mode = "running"
+mode = "{clock}"
 start = 2017-08-01T10:00:00
 
 [[symbols]]
@@ -64,12 +64,12 @@ def _started(arguments: list[str | Path], directory: Path) -> Iterator[Server]:
 
 
 @contextmanager
-def elox(settings: str = "", directory: Path | None = None) -> Iterator[Server]:
+def elox(settings: str = "", directory: Path | None = None, clock: str = "running") -> Iterator[Server]:
     """With the journal written and the feed on."""
     with tempfile.TemporaryDirectory() as scratch, socket.socket(type=socket.SOCK_DGRAM) as sink:
         sink.bind(("127.0.0.1", 0))
         home = directory or Path(scratch)
-        (home / "venue.toml").write_text(_CONFIG.format(feed=sink.getsockname()[1]) + settings)
+        (home / "venue.toml").write_text(_CONFIG.format(clock=clock, feed=sink.getsockname()[1]) + settings)
         flags: list[str | Path] = ["--config", home / "venue.toml", "--data-dir", home / "data", "--ready-file"]
         with _started(["-m", "elox", "serve", *flags], home) as server:
             yield server

@@ -12,7 +12,7 @@ import structlog
 from elox.engine.model.commands import SetAwayQuote
 from elox.engine.model.eastern import to_eastern, to_time
 from elox.engine.model.settings import SymbolSpec
-from elox.engine.model.units import on_tick
+from elox.engine.model.units import CENT, on_tick
 from elox.protocols.formats import sheets
 from elox.protocols.formats.sheets import Column, Table
 from elox.protocols.formats.text import FileError
@@ -144,19 +144,20 @@ class _Reader:
         if lot > 1 and "lots" not in self._noted:
             self._noted.add("lots")
             self._table.notes.append("sizes are in round lots (size_unit)")
-        (bid, bid_size), (ask, ask_size) = self._side(cells, "bid", 1, lot), self._side(cells, "ask", -1, lot)
+        (bid, bid_size), (ask, ask_size) = self._side(cells, "bid", lot, spec), self._side(cells, "ask", lot, spec)
         if self._by_position and bid:
             as_price, is_cents = bid_size * 10_000, cells.get("bid_size", "")[-3:-2] == "."
             if bid <= as_price < bid * 1.05 and (is_cents or (ask and not 0.5 < ask / bid < 2)):
                 raise ValueError(self._size_or_ask(cells["bid_size"]))
         return time, SetAwayQuote(spec.name, bid, bid_size, ask, ask_size)
 
-    def _side(self, cells: dict[str, str], column: str, sign: int, lot: int) -> tuple[int | None, int]:
+    def _side(self, cells: dict[str, str], column: str, lot: int, spec: SymbolSpec) -> tuple[int | None, int]:
+        sign, tick = 1 if column == "bid" else -1, CENT // 2 if spec.half_penny else CENT
         price = sheets.price(cells.get(column, ""), column)
         size = sheets.whole(cells.get(f"{column}_size", ""), f"{column}_size")
         if price and self._is_taq:  # A market maker's stub quote may be far out and off the tick.
-            price = sign * on_tick(sign * price) if price <= 2_000_000_000 else None
-        if price and not (0 < price <= 2_000_000_000 and on_tick(price) == price):
+            price = sign * on_tick(sign * price, tick) if price <= 2_000_000_000 else None
+        if price and not (0 < price <= 2_000_000_000 and on_tick(price, tick) == price):
             raise ValueError(f"{column} is {cells[column]!a}; expected 0.0001 to 200000, in whole cents from 1.00 up")
         return price or None, 100 if size is None else min(size * lot, 999_999_999)
 

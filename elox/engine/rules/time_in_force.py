@@ -5,6 +5,7 @@ from typing import Final
 from elox.engine.book import resting, timers
 from elox.engine.book.market import CLOSED, MARKET_HOURS, POST_MARKET, PRE_MARKET, Market
 from elox.engine.book.order import Order
+from elox.engine.book.status import HaltKind
 from elox.engine.model.events import Held
 from elox.engine.model.reasons import CancelReason, Refusal, RejectReason
 from elox.engine.model.terms import Peg, TimeInForce
@@ -24,6 +25,8 @@ def check(market: Market, order: Order) -> Refusal | None:
         return Refusal(
             RejectReason.CLOSED, "4703(a)", "Market Hours are over; expected an extended-hours time in force"
         )
+    if symbol.is_halted_for(HaltKind.OPERATIONAL):
+        return Refusal(RejectReason.HALTED, "4120", f"{symbol.name} is in an operational halt on this market")
     if not (symbol.trading or symbol.spec.nasdaq_listed):
         return Refusal(RejectReason.HALTED, "4120(c)", f"{symbol.name} is halted, and is listed elsewhere")
     if profile.tif is TimeInForce.SHEX:

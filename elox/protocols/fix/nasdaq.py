@@ -12,7 +12,7 @@ FIELDS: Final = """
 554 Password text
 7928 SelfMatchPrevention char N D O W
 8020 DisplayRange qty
-9140 DisplayInst char Y A N P L W M I m n
+9140 DisplayInst char Y A N P L W M I m n B
 9355 CrossTradeFlag char O C E
 9391 DisplayExecInst char P R M Q I
 9392 DisplayPrice price
