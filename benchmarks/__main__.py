@@ -3,15 +3,17 @@
 import argparse
 import os
 
-from benchmarks import engine, fixture, imbalance, latency, quotes, replay, soak, wire
+from benchmarks import engine, fixture, imbalance, latency, quotes, released, replay, soak, wire
 from benchmarks.growth.measure import growth
 from elox.cli import describe_build
 
 MEASURES = {
     "engine": engine.against_liquibook,
     "round-trip": wire.round_trip,
-    "ouch": wire.ouch_pipelined,
-    "fix": wire.fix_pipelined,
+    "ouch": released.ouch,
+    "fix": released.fix,
+    "uncompiled": released.uncompiled,
+    "quickfix": wire.against_quickfix,
     "scaling": engine.scaling,
     "quotes": quotes.quote_change,
     "memory": wire.memory,

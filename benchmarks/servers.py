@@ -14,6 +14,7 @@ from pathlib import Path
 _CONFIG = """
 [listen]
 ouch42 = 0
+ouch50 = 0
 fix = 0
 control = 0
 
@@ -46,12 +47,12 @@ class Server:
 
 
 @contextmanager
-def _started(arguments: list[str | Path], directory: Path) -> Iterator[Server]:
+def _started(arguments: list[str | Path], directory: Path, install: Path | None = None) -> Iterator[Server]:
     ready, log = directory / "ready.json", directory / "log"
     ready.unlink(missing_ok=True)
     began = time.perf_counter()
     with log.open("w") as output:
-        process = subprocess.Popen([sys.executable, *arguments, ready], stdout=output, stderr=output)
+        process = subprocess.Popen([sys.executable, *arguments, ready], stdout=output, stderr=output, cwd=install)
     try:
         while not (ready.exists() and ready.read_text()):
             if process.poll() is not None:
@@ -64,14 +65,16 @@ def _started(arguments: list[str | Path], directory: Path) -> Iterator[Server]:
 
 
 @contextmanager
-def elox(settings: str = "", directory: Path | None = None, clock: str = "running") -> Iterator[Server]:
-    """With the journal written and the feed on."""
+def elox(
+    settings: str = "", directory: Path | None = None, clock: str = "running", install: Path | None = None
+) -> Iterator[Server]:
+    """With the journal written and the feed on. Given an `install`, the package there is run and not this one."""
     with tempfile.TemporaryDirectory() as scratch, socket.socket(type=socket.SOCK_DGRAM) as sink:
         sink.bind(("127.0.0.1", 0))
         home = directory or Path(scratch)
         (home / "venue.toml").write_text(_CONFIG.format(clock=clock, feed=sink.getsockname()[1]) + settings)
         flags: list[str | Path] = ["--config", home / "venue.toml", "--data-dir", home / "data", "--ready-file"]
-        with _started(["-m", "elox", "serve", *flags], home) as server:
+        with _started(["-m", "elox", "serve", *flags], home, install) as server:
             yield server
 
 

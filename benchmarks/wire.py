@@ -9,7 +9,7 @@ from pathlib import Path
 from statistics import median
 from time import perf_counter
 
-from benchmarks import engine, load, report, servers, workload
+from benchmarks import load, report, servers, workload
 from benchmarks.servers import Server
 
 
@@ -24,12 +24,6 @@ def ouch_rate(length: int, settings: str = "") -> Callable[[], float]:
             return length / load.pipeline(connection, data, load.token(last).encode())
 
     return run
-
-
-def ouch_pipelined(rounds: int, length: int) -> None:
-    plain = [engine.named(steps) for steps in workload.make(length, elo=False)]
-    ours, theirs = report.alternate(rounds, ouch_rate(length), lambda: engine.time_liquibook(*plain)[0])
-    report.compare("OUCH, pipelined", ours, theirs, "msg/s", "liquibook in process", least=0.4)
 
 
 def round_trip(rounds: int, length: int) -> None:
@@ -51,14 +45,14 @@ def round_trip(rounds: int, length: int) -> None:
 
     results = [(*run(servers.elox()), *run(servers.peer("echo"))) for _ in range(rounds)]
     ours, our_tail, theirs, their_tail = (median(column) for column in zip(*results, strict=True))
-    report.compare("OUCH round trip, median", ours, theirs, "us", "echo", most=2)
+    report.compare("OUCH round trip, median", ours, theirs, "us", "echo", most=1.7)
     report.compare("OUCH round trip, p99", our_tail, their_tail, "us", "echo", most=3)
 
 
-def fix_pipelined(rounds: int, length: int) -> None:
+def against_quickfix(rounds: int, length: int) -> None:
     if not os.environ.get("BENCH_IN_NAMESPACE"):
         unshare = ["unshare", "-n" if os.geteuid() == 0 else "-rn", "sh", "-c", 'ip link set lo up && exec "$@"', "sh"]
-        again = [sys.executable, "-m", "benchmarks", "fix", f"--rounds={rounds}", f"--length={length}"]
+        again = [sys.executable, "-m", "benchmarks", "quickfix", f"--rounds={rounds}", f"--length={length}"]
         subprocess.run([*unshare, *again], env=os.environ | {"BENCH_IN_NAMESPACE": "1"}, check=True)
         return
     count = length // 5
@@ -84,7 +78,7 @@ def memory(rounds: int, length: int) -> None:
         load.pipeline(connection, b"".join(map(load.ouch_packet, orders)), load.token(orders[-1]).encode())
         each = server.resident_bytes() / len(orders)
     note = f"{len(orders):,} orders, counting the {empty / 1e6:.0f} MB of an empty server"
-    report.show("Memory a resting order", each, "bytes", f"{note}; target < 700 {'met' if each < 700 else 'MISSED'}")
+    report.show("Memory a resting order", each, "bytes", f"{note}; target <= 570 {'met' if each <= 570 else 'MISSED'}")
 
 
 def synced(rounds: int, length: int) -> None:

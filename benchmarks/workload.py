@@ -1,4 +1,4 @@
-"""The seeded order flow that every measure uses."""
+"""The seeded order flow that most measures use."""
 
 from collections import defaultdict
 from random import Random
@@ -9,7 +9,7 @@ TICK = 100
 
 
 class Step(NamedTuple):
-    """An order or, with no shares, the cancel of one."""
+    """An order, a replace or, with no shares, a cancel."""
 
     number: int
     symbol: str
@@ -18,6 +18,7 @@ class Step(NamedTuple):
     price: int
     elo: bool = False
     ioc: bool = False
+    replaces: int = 0  # That order's number. The shares are then for the whole chain.
 
 
 def symbol_names(count: int) -> list[str]:
