@@ -133,11 +133,13 @@ def _place(market: Market, recording: Recording, order: Order) -> None:
     order.stamp = market.new_stamp()
     contra = order.book.contra
     if order.limit + contra.top >= 0 and order.symbol.trading:
-        for part in [part for part in contra.ranked(-order.limit) if _extra(recording, part)]:
+        met = [part for part in contra.ranked(-order.limit) if _extra(recording, part)]
+        for part in met:
             if order.open and _accepts(part, order.open):
                 shares, price = min(order.open, _extra(recording, part)), abs(part.level.price)
                 fills.fill(market, order, shares, price, Liquidity.REMOVED, _fill(market, part, shares, price, None))
-                _refresh(market, part.order)
+        for part in met:
+            _refresh(market, part.order)
     if order.open:
         order.ranked = order.shown = order.limit
         resting.add(market, order, order.ref, order.open, order.limit)
@@ -282,6 +284,7 @@ def _cross(market: Market, symbol: Symbol, command: commands.RecordedCross) -> N
     market.events.append(CrossTrade(market.now, symbol.name, cross, command.shares, price, match))
     for order, shares in filled:
         fills.fill(market, order, shares, price, _CROSSED[cross], match)
+    for order, _ in filled:
         _refresh(market, order)
     if command.shares:
         last_sale.record(market, symbol, price)

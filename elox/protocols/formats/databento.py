@@ -26,6 +26,8 @@ _TIMES: Final = (365 * _DAY, 47_482 * _DAY)  # 1971 to 2099.
 _SNAPSHOT: Final = 32
 _TOP_OF_BOOK: Final = 64 | 16  # Flags of rows that stand for a whole level.
 _MBO_TYPE: Final = 160
+_MAPPING_TYPE: Final = 22
+_NOTES: Final = (21, 23)  # A live gateway's errors and heartbeats.
 
 
 class Row:
@@ -91,12 +93,15 @@ def read_dbn(stream: BinaryIO, name: str, naming: Naming) -> Iterator[Row | None
     # As it is, so that a record's size is its size in the file.
     decoder = dbn.DBNDecoder(upgrade_policy=dbn.VersionUpgradePolicy.AS_IS)
     names: dict[int, list[tuple[int, int, str]]] = {}
+    sizes: dict[int, int] = {}
     for offset, data in _records(stream, name):
+        if offset and data[1] in _NOTES:
+            continue
+        if offset and len(data) != sizes.get(data[1]):  # The library would panic.
+            raise damaged(name, offset, f"a record of type {data[1]} and {len(data)} bytes came; expected MBO")
         try:
             records = decoder.write_and_decode(data)
-        except BaseException as error:  # The library is in Rust, and a panic is no Exception.
-            if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
-                raise
+        except (dbn.DBNError, ValueError) as error:
             raise damaged(name, offset, f"this is not sound DBN: {str(error)[:200]}") from None
         try:
             for record in records:
@@ -105,10 +110,10 @@ def read_dbn(stream: BinaryIO, name: str, naming: Naming) -> Iterator[Row | None
                     yield _record(symbol, offset, record) if symbol else None
                 elif isinstance(record, dbn.Metadata):
                     _read_metadata(record, names)
-                elif hasattr(record, "stype_out_symbol"):  # A live stream names its instruments as it goes.
+                    stamp = 8 * record.ts_out
+                    sizes = {_MBO_TYPE: 56 + stamp, _MAPPING_TYPE: (80 if record.version == 1 else 176) + stamp}
+                else:  # A live stream names its instruments as it goes.
                     names[record.instrument_id] = [(0, _NO_PRICE, record.stype_out_symbol)]
-                elif hasattr(record, "price"):
-                    raise ValueError(f"a {type(record).__name__} came; expected Databento's MBO schema")
         except (ValueError, dbn.DBNError) as error:
             raise damaged(name, offset, str(error)[:200]) from None
 
@@ -118,7 +123,7 @@ def _records(stream: BinaryIO, name: str) -> Iterator[tuple[int, bytes]]:
     data = stream.read(8)
     offset, size = 0, 8 + int.from_bytes(data[4:], "little")
     while data:
-        if not 16 <= size <= 1 << 27 or (offset and data[1:] == bytes([_MBO_TYPE]) and size not in (56, 64)):
+        if not 16 <= size <= 1 << 27:
             raise damaged(name, offset, f"a record says that it has {size} bytes")
         data += stream.read(size - len(data))
         if len(data) < size:
