@@ -76,7 +76,7 @@ INPUTS: Final = (
     Input("5.0", "OU", "Route", (14,), OBEYED, "", "`INET` (none), `SCAN`, `STGY`"),
     Input("5.0", "OU", "ExpireTime", (15,), OBEYED, "", "Seconds, under 86,400. Refused unless time in force is `6`"),
     Input("5.0", "OU", "TradeNow", (16,), OBEYED, " NY"),
-    Input("5.0", "OU", "HandleInst", (17,), OBEYED, " I", "Imbalance only"),
+    Input("5.0", "OU", "HandleInst", (17,), OBEYED, " IB", "Imbalance only; M-ELO+CB, with cross type `E`"),
     Input("5.0", "OU", "GroupID", (24,), ECHOED, "", "Kept for Mass Cancel"),
     Input("5.0", "C", "GroupID", (24,), OBEYED, "", "0 is all"),
     Input("5.0", "OU", "SharesLocated", (25,), ECHOED, " NY", "No short sale needs a locate"),
