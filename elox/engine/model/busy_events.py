@@ -22,7 +22,7 @@ class BusyEvent:
 
 def fields(part: Any) -> dict[str, Any]:
     """Of any event or command, in order."""
-    return {name: getattr(part, name) for name in part.__match_args__}
+    return {name: getattr(part, name) for name in type(part).__match_args__}
 
 
 @final
