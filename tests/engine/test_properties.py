@@ -30,8 +30,8 @@ CENT = 100
 
 
 class Properties(Observer):
-    def __init__(self, has_bands):
-        super().__init__()
+    def __init__(self, has_bands, odd_lots_add_up=False):
+        super().__init__(odd_lots_add_up)
         self.has_bands = has_bands  # No event gives them, so what depends on them is then left out.
         self.seen = Counter()
         self.opened = {1: None, -1: None}
@@ -200,11 +200,12 @@ def run(seed):
         "short_sale_restriction": seed % 3 == 2,
         "short_sale_percent": "0.3",
         "late_limit_on_close": True,
+        "edition": ["2017", "2026"][seed % 2],
         "halt_quoting_seconds": random.choice([0, 3, 300]),
     }
     close = f"{prices[6] / 10_000:.2f}"
     market = Market("2017-08-30T00:00:00", ports=random_flow.PORTS, previous_close=close, **rules)
-    properties = Properties(rules["luld"])
+    properties = Properties(rules["luld"], market.config.rules.odd_lots_add_up)
     properties.follow(commands.PassTime(), market.events)
     flow = random_days.flow(random, "2017-08-30", 2, 25, prices=prices)
     for market.now, command in in_odd_lots(random, flow) if seed % 2 else flow:

@@ -5,8 +5,11 @@ from collections import Counter
 from contextlib import suppress
 from random import Random
 
+from msgspec.structs import replace
+
 from elox.engine.book.levels import ELO
 from elox.engine.book.profile import Profile
+from elox.engine.day.crosses import imbalance
 from elox.engine.model import commands, events
 from elox.engine.model.reasons import CommandError
 from elox.engine.model.settings import PortSpec
@@ -22,6 +25,7 @@ MARKET_DATA = (
     *(events.SystemEvent, events.Listed, events.TradingAction, events.Shown, events.ShownExecuted),
     *(events.ShownReduced, events.ShownDeleted, events.ShownReplaced, events.HiddenTrade, events.CrossTrade),
     *(events.Imbalance, events.ShortSaleState, events.ReopeningCollar),
+    *(events.BreakerLevels, events.BreakerTripped, events.IpoQuoting),
 )
 
 
@@ -51,13 +55,13 @@ class Witness:
                 (bought if self.open[event.token][0] else sold)[event.match] += event.shares
                 self.seen[event.liquidity] += 1
                 assert self.hours not in ("end_of_system_hours", "start_of_messages"), event
-                assert self.state == "trading" or event.liquidity.startswith(("halt", "closing")), event
+                assert self.state == "trading" or event.liquidity.startswith(("halt", "ipo", "closing")), event
             self._on_report(event)
         assert bought == sold == +printed
 
     def finds_no_trade_beyond(self, batch, lower, upper, bid):
         for event in batch:
-            if isinstance(event, events.Executed) and not event.liquidity.startswith("halt"):
+            if isinstance(event, events.Executed) and not event.liquidity.startswith(("halt", "ipo")):
                 assert lower <= event.price <= upper, event
                 was_shown = event.liquidity.startswith("added") and event.token in self.displayed
                 assert was_shown or self.sides[event.token] is not Side.SHORT or event.price > bid, event
@@ -131,6 +135,9 @@ def run(seed):
         "short_sale_restriction": True,
         "short_sale_percent": random.choice(["10", "0.3"]),
         "late_limit_on_close": True,
+        "edition": ["2017", "2026"][seed % 2],
+        "circuit_breaker_seconds": 20,
+        "ipo_quoting_seconds": 5,
         "luld_limit_state_seconds": random.choice([1, 15]),
         "halt_quoting_seconds": random.choice([0, 3, 300]),
         "hours": random.choice(["nasdaq"] * 5 + ["always"]),
@@ -140,6 +147,7 @@ def run(seed):
     witness = Witness()
     witness.follow(market.events)
     for market.now, command in random_days.flow(random, first_day, 3, 25, prices=prices):
+        command = random_days.now_and_then(random, command)
         for each in (commands.PassTime(), command):
             limits = restrictions(market)
             with suppress(CommandError):
@@ -148,6 +156,10 @@ def run(seed):
                 if each is command and restrictions(market) == limits:
                     witness.finds_no_trade_beyond(batch, *limits)
         witness.agrees_with(market.engine.market)
+        symbol = market.engine.market.symbols["AAPL"]
+        if symbol.indicator is not None and symbol.indicator_pulse == symbol.pulse:
+            fresh = imbalance.work_out(market.engine.market, symbol, symbol.indicator.cross)
+            assert replace(fresh, time=0) == replace(symbol.indicator, time=0)
     return witness.seen
 
 
@@ -159,5 +171,5 @@ def test_shares_are_conserved_the_book_is_never_crossed_and_the_feed_keeps_to_it
         except Exception as error:
             error.add_note(f"seed {seed}")
             raise
-    crosses = {"opening_cross", "opening_imbalance", "closing_cross", "halt_cross"}
+    crosses = {"opening_cross", "opening_imbalance", "closing_cross", "halt_cross", "ipo_cross", events.BreakerTripped}
     assert crosses | {"halted", "quoting", "paused", events.CancelPending, events.Reviewed} < set(seen)

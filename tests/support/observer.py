@@ -4,7 +4,7 @@ Prices are unsigned, None is no price, and `way` is 1 for a buy and -1 for a sel
 """
 
 from collections import Counter
-from itertools import count
+from itertools import accumulate, count
 
 from elox.engine.model import commands, events
 
@@ -35,7 +35,8 @@ class Told:
 
 
 class Observer:
-    def __init__(self):
+    def __init__(self, odd_lots_add_up=False):
+        self.odd_lots_add_up = odd_lots_add_up
         self.orders, self.shown = {}, {}  # By token; by reference, as way, price and shares.
         self.depth = {1: Counter(), -1: Counter()}
         self.away, self.away_size = {1: None, -1: None}, {}
@@ -48,6 +49,10 @@ class Observer:
         return self.hours == "start_of_market_hours"
 
     def best_shown(self, way, shares=1):
+        if self.odd_lots_add_up:  # NOW-15
+            prices = sorted(self.depth[way], reverse=way > 0)
+            totals = accumulate(self.depth[way][price] for price in prices)
+            return next((price for price, total in zip(prices, totals, strict=True) if total >= shares), None)
         return best(way, *[price for price, shown in self.depth[way].items() if shown >= shares])
 
     def national(self, way):
@@ -115,9 +120,7 @@ class Observer:
                 order.held, order.collar = True, None
             case events.HoldChanged():
                 order.served = event.state == "served"
-        if hasattr(event, "shown_price") and (
-            event.order_ref != order.ref or (order.held and hasattr(event, "reason"))
-        ):
+        if hasattr(event, "shown_price") and (event.order_ref != order.ref or hasattr(event, "reason")):
             self._place(order, event)
         if order is not None and not order.open:
             del self.orders[order.token]

@@ -36,6 +36,19 @@ def flow(random, first_day, days, burst, *, halts=True, **options):
                     yield now, random.choice([commands.Halt(random_flow.SYMBOL), *resumptions])
 
 
+def now_and_then(random, command):
+    """In place of a few commands, one of the rarer halts. Some M-ELOs become M-ELO+CB."""
+    if isinstance(command, commands.EnterOrder) and command.instructions.order_type is OrderType.MIDPOINT_ELO:
+        terms = replace(command.instructions, melo_takes_book=random.random() < 0.3)
+        return replace(command, instructions=replace(terms, tif=TimeInForce.IOC) if random.random() < 0.2 else terms)
+    rare = [
+        commands.TripCircuitBreaker(random.choice([1, 1, 2, 2, 3])),
+        commands.AnnounceIpo(random_flow.SYMBOL, getattr(command, "limit", None) or 110_000, 0),
+        commands.Halt(random_flow.SYMBOL, operational=True),
+    ]
+    return random.choice(rare) if random.randrange(150) == 0 else command
+
+
 def _with_hours(random, order):
     terms = order.instructions
     if terms.tif is TimeInForce.SDAY and random.randrange(2):

@@ -102,5 +102,7 @@ def watch(market: Market, order: Order) -> None:
     elif reference + profile.offset >= order.limit and not (profile.midpoint_post_only and abs(reference) <= DOLLAR):
         # At its limit, only a retreat moves it.
         signals.wake_below(market, order, signal, order.limit - profile.offset)
+        if profile.peg is Peg.MARKET and may_wait(market, order):  # Or the loss of the quote.
+            signals.wake_above(market, order, signal, FAR - 1)
     else:
         signals.wake_on_change(market, order, signal)

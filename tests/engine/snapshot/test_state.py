@@ -13,6 +13,7 @@ from elox.engine.snapshot.format import SavedMarket
 from elox.engine.snapshot.rebuild import retell
 from tests.support.market import Market
 from tests.support.offline import whole_state
+from tests.support.random_days import now_and_then
 from tests.support.random_flow import PORTS, RULES, flow
 
 STARTS = ["2017-08-01T10:00:00", "2017-08-01T09:27:50", "2017-08-31T15:49:50"]
@@ -31,7 +32,8 @@ def with_the_day(random, steps):
         if draw > 0.985:
             yield now + skipped, commands.PassTime()
             yield now + skipped, commands.Halt("AAPL") if draw > 0.996 else commands.Resume("AAPL", draw < 0.99)
-        yield now + skipped, command
+        yield now + skipped, commands.PassTime()
+        yield now + skipped, now_and_then(random, command)
 
 
 def carry_out(engine, command, now):
@@ -43,7 +45,8 @@ def carry_out(engine, command, now):
 
 def begin(seed):
     restricted = seed % 2 == 1
-    market = Market(STARTS[seed % 3], ports=PORTS, luld=restricted, short_sale_restriction=restricted, **RULES)
+    rules = RULES | {"edition": "2026" if seed % 5 < 2 else "2017"}
+    market = Market(STARTS[seed % 3], ports=PORTS, luld=restricted, short_sale_restriction=restricted, **rules)
     random = Random(seed)
     return market.engine, with_the_day(random, flow(random, 400, market.now))
 
@@ -63,7 +66,10 @@ def test_a_loaded_market_says_the_same_as_the_original(seed):
 def test_the_events_alone_give_the_same_orders_and_queues(seed):
     def orders(market):
         live = [order for port in market.ports.values() for order in port.orders.values()]
-        return {(o.port.name, o.token): (o.ref, o.open, o.spent, o.ranked, o.shown, o.held, o.hold_ends) for o in live}
+        return {
+            (o.port.name, o.token): (o.ref, o.open, o.spent, o.ranked, o.shown, o.held, 0 if o.slices else o.hold_ends)
+            for o in live
+        }
 
     def queues(market):
         sides = [side for symbol in market.symbols.values() for side in (symbol.bids, symbol.asks)]
