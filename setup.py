@@ -15,63 +15,53 @@ from setuptools import setup
 from setuptools.command.build_ext import build_ext
 
 # Where an order's path runs. Each group is one library: they are built side by side, and again only when they change.
-# A module goes with the longest place that holds it.
+# A module goes with the nearest folder above it.
 GROUPS = {
     "elox._engine": ["engine"],
-    "elox._edges": [
-        "protocols",
-        "gateways",
-        "server/clock.py",
-        "server/sequencer.py",
-        "server/journal/batch_writer.py",
-        "server/journal/batch_reader.py",
-        "server/journal/records.py",
-    ],
+    "elox._edges": ["protocols", "gateways", "server"],
     "elox._fix": ["protocols/fix", "gateways/fix"],
     "elox._replay": ["protocols/formats", "gateways/replay"],
 }
-# These run too seldom to repay the time that compiling them takes.
-SELDOM = [
-    "engine/day/circuit_breaker.py",
-    "engine/day/ipo.py",
-    "engine/day/review.py",
-    "engine/snapshot/rebuild.py",
-    "engine/snapshot/rebuild_records.py",
-    "gateways/feed/rerequest.py",
-    "gateways/fix/data/asking.py",
-    "gateways/fix/data/desk.py",
-    "gateways/fix/data/market_data.py",
-    "gateways/fix/data/mass_status.py",
-    "gateways/fix/data/securities.py",
-    "gateways/fix/data/status.py",
-    "gateways/replay/replays.py",
-    "protocols/fix/fix42.py",
-    "protocols/fix/fix44.py",
-    "protocols/fix/fix50.py",
-    "protocols/fix/nasdaq.py",
-    "protocols/fix/quickfix_xml.py",
-    "protocols/formats/sheets.py",
-    "protocols/formats/text.py",
-]
 REQUIRED = os.environ.get("ELOX_COMPILE") == "1"
+UNOPTIMISED = """#ifdef __clang__
+#define ONCE __attribute__((optnone))
+#else
+#define ONCE __attribute__((optimize("O0")))
+#endif
+"""
 
 
 def compilable(path: Path) -> bool:
-    """mypyc cannot compile a msgspec struct. Any other module opts out with a comment that says why."""
+    """mypyc cannot compile a msgspec struct. Any other module may opt out with a line `# Not compiled: why`.
+
+    In an `__init__.py` that line speaks for the whole folder, and a module there opts in with `# Compiled: why`.
+    """
     source = path.read_text()
-    defines_struct = re.search(r"^class \w+\((.*\b)?(Struct|Command|Message)\b", source, re.MULTILINE)
-    return path.stem != "__init__" and not defines_struct and "\n# Not compiled: " not in source
+    if path.stem == "__init__" or re.search(r"^class \w+\((.*\b)?(Struct|Command|Message)\b", source, re.MULTILINE):
+        return False
+    if path.stem == "sequencer":
+        return True
+    sources = [source, *((folder / "__init__.py").read_text() for folder in path.parents[:-1])]
+    mark = re.search(r"^# (Compiled|Not compiled): ", "\n".join(sources), re.MULTILINE)
+    return mark is None or mark[1] == "Compiled"
 
 
 def grouped() -> list[tuple[list[str], str]]:
-    homes = {Path("elox", place): name for name, places in GROUPS.items() for place in places}
-    homes |= {Path("elox", place): "" for place in SELDOM}
+    homes = {Path("elox", folder): name for name, folders in GROUPS.items() for folder in folders}
     found: dict[str, list[str]] = {name: [] for name in GROUPS}
     for path in sorted(Path("elox").rglob("*.py")):
-        name = next((homes[place] for place in (path, *path.parents) if place in homes), "")
+        name = next((homes[folder] for folder in path.parents if folder in homes), None)
         if name and compilable(path):
             found[name].append(str(path))
     return [(paths, name) for name, paths in found.items()]
+
+
+def spare_import_code(source: Path) -> None:
+    """A quarter of the C runs once, at import. Optimising it would only lengthen the build."""
+    text = source.read_text()
+    once = r"^(?=[\w *]*(CPyExec_|CPyInit|CPyGlobalsInit|__top_level__)\w*\([^;\n]*$)"
+    if not text.startswith(UNOPTIMISED):
+        source.write_text(UNOPTIMISED + re.sub(once, "ONCE ", text, flags=re.MULTILINE))
 
 
 def fall_back(cause: object) -> None:
@@ -106,7 +96,10 @@ def extensions() -> list:
         options = ["--config-file=", "--ignore-missing-imports", "--follow-imports=silent"]
         groups = grouped()
         paths = [path for group, _ in groups for path in group]
-        return mypycify([*options, *paths], opt_level="2", debug_level="0", separate=groups)
+        built = mypycify([*options, *paths], opt_level="1", debug_level="0", separate=groups)
+        for source in Path("build", "elox").glob("__native_*.c"):
+            spare_import_code(source)
+        return built
     except (Exception, SystemExit) as error:
         fall_back(error)
         return []

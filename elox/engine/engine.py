@@ -1,5 +1,7 @@
 """The engine's one entrance."""
 
+from typing import Final, final
+
 from elox.engine import operations
 from elox.engine.book import resting, timers
 from elox.engine.book.market import Market
@@ -15,7 +17,12 @@ from elox.engine.model.reasons import CancelReason
 from elox.engine.replay import flow, recordings
 from elox.engine.rules import midpoint_elo, pegging
 
+# Compiled code finds a constant sooner than an imported class.
+_ENTER_ORDER: Final = EnterOrder
+_CANCEL_ORDER: Final = CancelOrder
 
+
+@final
 class Engine:
     def __init__(self) -> None:
         self.market = Market()  # Others may read it. Only `apply` changes it.
@@ -37,9 +44,9 @@ class Engine:
             _fire_deadlines(market, now)
         if now > market.now:
             market.now = now
-        if type(command) is EnterOrder:
+        if type(command) is _ENTER_ORDER:
             entry.enter(market, command)
-        elif type(command) is CancelOrder:
+        elif type(command) is _CANCEL_ORDER:
             changes.cancel(market, command)
         elif type(command) is SetAwayQuote:
             operations.set_away_quote(market, command)

@@ -1,1 +1,3 @@
 """The sequencer, its clock and journal, the configuration, and the wiring."""
+
+# Not compiled: most of it runs once, or spends its time in system calls.

@@ -1,5 +1,7 @@
 """Market time. It is the sequencer's alone: heartbeats and time-outs follow the real clock."""
 
+# Compiled: every batch goes through it.
+
 import time
 from typing import Literal
 

@@ -7,7 +7,9 @@ however deep it is.
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Final
+from typing import TYPE_CHECKING, Final, final
+
+from mypy_extensions import i64, mypyc_attr
 
 from elox.engine.book.minimums import Minimums
 from elox.engine.model.units import FAR
@@ -21,6 +23,8 @@ DISPLAYED: Final = 1
 NON_DISPLAYED: Final = 2
 
 
+@final
+@mypyc_attr(free_list_len=1)
 class Slice:
     """Shares of one order that hold one place in a queue."""
 
@@ -40,6 +44,8 @@ class Slice:
         self.sibling: Slice | None = None  # The one before it among its order's slices.
 
 
+@final
+@mypyc_attr(free_list_len=1)
 class Level:
     def __init__(self, price: int) -> None:
         self.price = price
@@ -198,7 +204,8 @@ class BookSide:
     def _count_below(self, price: int) -> int:
         """A binary search. Compiled, it is quicker than `bisect` or a dict, which need the price as an object."""
         levels = self.levels
-        low, high = 0, len(levels)
+        low: i64 = 0
+        high: i64 = len(levels)
         while low < high:
             middle = (low + high) >> 1
             if levels[middle].price < price:

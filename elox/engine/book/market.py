@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Final
+from typing import Final, final
 
 from elox.engine.book.order import Order
 from elox.engine.book.profile import Profile
@@ -24,6 +24,7 @@ POST_MARKET: Final = 3
 PHASE_NAMES: Final = ("closed", "pre-market", "market hours", "post-market")
 
 
+@final
 class Member:
     def __init__(self, spec: MemberSpec) -> None:
         self.spec = spec
@@ -32,6 +33,7 @@ class Member:
         self.ports: dict[str, Port] = {}
 
 
+@final
 class Port:
     def __init__(self, spec: PortSpec, member: Member) -> None:
         self.spec = spec
@@ -42,6 +44,7 @@ class Port:
         member.ports[self.name] = self
 
 
+@final
 class Market:
     def __init__(self) -> None:
         self.now = 0

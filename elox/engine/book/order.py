@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Final
+from typing import TYPE_CHECKING, Final, final
+
+from mypy_extensions import mypyc_attr
 
 from elox.engine.model.terms import Side
 from elox.engine.model.units import FAR
@@ -17,6 +19,8 @@ if TYPE_CHECKING:
 _BUY: Final = Side.BUY
 
 
+@final
+@mypyc_attr(free_list_len=1)
 class Order:
     ref: int = 0
     stamp: int = 0  # Its time priority. Clock readings can tie; these cannot.

@@ -1,5 +1,7 @@
 """What follows from an order's instructions and its port alone. It is worked out once, and shared by like orders."""
 
+from typing import final
+
 from msgspec.structs import replace
 
 from elox.engine.model import recording
@@ -17,6 +19,7 @@ from elox.engine.model.terms import (
 )
 
 
+@final
 class Profile:
     def __init__(self, given: Instructions, port: PortSpec, has_limit: bool) -> None:
         kind = given.order_type

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, final
 
 from elox.engine.book.deferred import Deferred
 from elox.engine.book.levels import BookSide
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from elox.engine.model.commands import Change
 
 
+@final
 class SymbolSide(BookSide):
     contra: SymbolSide
 
@@ -79,6 +80,7 @@ class SymbolSide(BookSide):
         return FAR if away == FAR else max(tick_back(away, self.tick), self.opened)
 
 
+@final
 class Symbol:
     def __init__(self, spec: SymbolSpec, locate: int) -> None:
         self.spec = spec

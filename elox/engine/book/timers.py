@@ -1,7 +1,7 @@
 """The engine's deadlines. Each is also noted on what it concerns, and one that no longer agrees is stale."""
 
 from heapq import heapify, heappop, heappush
-from typing import Final
+from typing import Final, final
 
 from elox.engine.book.order import Order
 from elox.engine.model.units import NEVER
@@ -17,6 +17,7 @@ PROBE: Final = 5
 Timer = tuple[int, int, int, Order | str]  # When, what, the order among equals, and for which order, symbol or member.
 
 
+@final
 class Timers:
     def __init__(self) -> None:
         self.next = NEVER

@@ -16,10 +16,12 @@ from elox.engine.model.units import FAR, unsigned
 from elox.engine.rules import cross_orders, midpoint_elo, peg_wait, pegging, short_sale, size_and_tick, update_limit
 
 _USER: Final = CancelReason.USER
+_REPLACED: Final = LifeEnd.REPLACED
 
 
 def cancel(market: Market, command: CancelOrder) -> None:
-    order = _find(market, command.port, command.token, command.request, False)
+    request = command.request
+    order = _find(market, command.port, command.token, request, False)
     if order is None:
         return
     decrement = order.open - max(0, command.shares - order.spent)
@@ -28,9 +30,9 @@ def cancel(market: Market, command: CancelOrder) -> None:
     if order.held and cross_orders.is_frozen(market, order):
         refusal = cross_orders.late_cancel(market, order, command, decrement == order.open)
         if refusal is not None:
-            refuse(market, RefuseChange(command.port, order.token, command.request, refusal, False))
+            refuse(market, RefuseChange(command.port, order.token, request, refusal, False))
         return
-    resting.cancel(market, order, decrement, _USER, command.request)
+    resting.cancel(market, order, decrement, _USER, request)
     if order.open:
         _after_reduction(market, order)
     if order.symbol.is_followed:
@@ -190,8 +192,8 @@ def _find(market: Market, port: str, token: str, request: str, is_replace: bool)
 def _replaced(market: Market, order: Order, command: ReplaceOrder, shares: int) -> Replaced:
     return Replaced(
         market.now,
-        command.port,
-        command.new_token,
+        order.port.name,
+        order.token,
         command.token,
         order.ref,
         order.symbol.name,
@@ -223,7 +225,7 @@ def _after_reduction(market: Market, order: Order) -> None:
 
 
 def _supersede(market: Market, old: Order, new: Order, report: Replaced | Modified) -> None:
-    lifted = resting.lift(market, old, LifeEnd.REPLACED)
+    lifted = resting.lift(market, old, _REPLACED)
     old.open = 0
     resting.retire(old)
     if new.open:

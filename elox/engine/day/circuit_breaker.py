@@ -1,5 +1,7 @@
 """NOW-19, NOW-20: the market-wide circuit breaker (Rule 4121). There is no index here, so the operator trips it."""
 
+# Not compiled: it runs seldom.
+
 from typing import Final
 
 from elox.engine.book.market import MARKET_HOURS, Market

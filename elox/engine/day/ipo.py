@@ -1,5 +1,7 @@
 """NOW-21: announcing and postponing an IPO (Rule 4120(c)(8)). From its quoting period on, it is one of the `halts`."""
 
+# Not compiled: it runs seldom.
+
 from elox.engine.book.market import Market
 from elox.engine.book.status import Halt, HaltKind
 from elox.engine.book.symbol import Symbol

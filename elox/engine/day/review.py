@@ -1,5 +1,7 @@
 """CMP-4 to CMP-7: the verdict on each period, and the ladder of penalties."""
 
+# Not compiled: it runs seldom.
+
 from elox.engine.book import resting
 from elox.engine.book.levels import ELO
 from elox.engine.book.market import Market, Member

@@ -4,6 +4,8 @@ After a crash the commands since the last snapshot are run again. A release with
 otherwise than clients were told, and what they were told must stand.
 """
 
+# Not compiled: it runs seldom.
+
 from collections.abc import Iterable
 
 from msgspec.structs import replace

@@ -1,5 +1,7 @@
 """Rebuilds what the feed and the ELO programme have said: last sales, closes, short lives and verdicts."""
 
+# Not compiled: it runs seldom.
+
 from collections import Counter
 
 from elox.engine.book.status import Standing

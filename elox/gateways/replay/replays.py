@@ -3,6 +3,8 @@
 With a data directory the scripts are kept there, and a restart goes on from the command after the last one recorded.
 """
 
+# Not compiled: it runs seldom.
+
 import os
 import secrets
 import tempfile

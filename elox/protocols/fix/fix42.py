@@ -1,5 +1,7 @@
 """FIX 4.2: the messages that elox reads or writes, and their tags. `dictionary.py` gives the notation."""
 
+# Not compiled: it is a table.
+
 from typing import Final
 
 LAST_TAG: Final = 446

@@ -4,6 +4,8 @@ The extension packs describe swaps and other derivatives in some 2,500 more tags
 5.0 is looser about naming an order, 4.4's required tags stay. So do its free SymbolSfx and trading session IDs.
 """
 
+# Not compiled: it is a table.
+
 from typing import Final
 
 LAST_TAG: Final = 2964

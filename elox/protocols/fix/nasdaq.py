@@ -1,5 +1,7 @@
 """The tags and values that Nasdaq's INET FIX adds to the standard, with elox's own 20006=E, 20007 and 7928."""
 
+# Not compiled: it is a table.
+
 from typing import Final
 
 FIELDS: Final = """

@@ -1,5 +1,7 @@
 """Writes a dictionary in the XML form that QuickFIX and its ports load."""
 
+# Not compiled: it runs seldom.
+
 from typing import Final
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 

@@ -1,5 +1,7 @@
 """Reads the tables that people make by hand or in a spreadsheet: a title, a header, columns in any order."""
 
+# Not compiled: it runs seldom.
+
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass

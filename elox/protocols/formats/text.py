@@ -1,5 +1,7 @@
 """Reads text and tables as people save them: gzipped or not, with any byte-order mark, line end or separator."""
 
+# Not compiled: it runs seldom.
+
 import csv
 import gzip
 import io

@@ -1,5 +1,7 @@
 """Reads a journal record of either format. `batch_writer` describes format 2."""
 
+# Compiled: a restart after a kill spends its time here.
+
 from functools import lru_cache
 from typing import Any, Final
 

@@ -6,6 +6,8 @@ instructions is nil where it is the same as the batch's last. Text and numbers a
 explanations search the records for them.
 """
 
+# Compiled: every batch goes through it.
+
 from typing import Final, cast
 
 from librt.strings import BytesWriter, write_u16_be, write_u32_be, write_u64_be

@@ -1,5 +1,7 @@
 """The checksummed records of which every stored file is made."""
 
+# Compiled: every batch goes through it.
+
 import struct
 from collections.abc import Iterator
 from mmap import mmap

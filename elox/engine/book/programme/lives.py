@@ -1,10 +1,15 @@
 """CMP-1 to CMP-3: counts each member's lives, a life being one slice's time with ELO priority."""
 
+from typing import Final
+
 from elox.engine.book.levels import ELO, Slice
 from elox.engine.book.market import Market, Member
 from elox.engine.book.programme import surveillance
 from elox.engine.model.events import ShortLife
 from elox.engine.model.reasons import LifeEnd
+
+_EXECUTED: Final = LifeEnd.EXECUTED
+_WITHDRAWN: Final = LifeEnd.WITHDRAWN
 
 
 def begin(market: Market, part: Slice) -> None:
@@ -22,13 +27,13 @@ def end(market: Market, part: Slice, cause: LifeEnd) -> None:
     standing.resting_lives -= 1
     age = market.now - part.born
     young = age < market.elo_life
-    if not _is_of_this_period(market, part) or (young and cause is LifeEnd.WITHDRAWN):
+    if not _is_of_this_period(market, part) or (young and cause is _WITHDRAWN):
         return
     if not age and part.stamp > market.stamp_before_command and cause in (LifeEnd.REPRICED, LifeEnd.SYSTEM_CANCEL):
         return  # CMP-1: the exchange took it away again before anyone could see it rest.
-    if cause is LifeEnd.EXECUTED and not market.rules.elo_counts_executed_lives:
+    if cause is _EXECUTED and not market.rules.elo_counts_executed_lives:
         return
-    is_short = young and cause is not LifeEnd.EXECUTED
+    is_short = young and cause is not _EXECUTED
     standing.lives += 1
     if is_short:
         standing.short_lives += 1

@@ -22,6 +22,9 @@ _PRINCIPAL: Final = Capacity.PRINCIPAL
 _PADDING: Final = Pattern.PADDING
 _ADVERSE_TIMING: Final = Pattern.ADVERSE_TIMING
 _ALGORITHMIC_FLOW: Final = Pattern.ALGORITHMIC_FLOW
+_EXECUTED: Final = LifeEnd.EXECUTED
+_CANCELLED: Final = LifeEnd.CANCELLED
+_REPLACED: Final = LifeEnd.REPLACED
 
 
 def on_order_accepted(market: Market, order: Order) -> None:
@@ -51,9 +54,9 @@ def on_life_begun(market: Market, member: Member, part: Slice) -> None:
 
 def on_life_ended(market: Market, member: Member, part: Slice, cause: LifeEnd, is_short: bool) -> None:
     conduct = member.standing.conduct
-    chosen = cause is LifeEnd.CANCELLED or cause is LifeEnd.REPLACED
+    chosen = cause is _CANCELLED or cause is _REPLACED
     if part.distance > 0:
-        if (is_short or cause is LifeEnd.EXECUTED) and part.born >= market.period_start and _is_far(market, part):
+        if (is_short or cause is _EXECUTED) and part.born >= market.period_start and _is_far(market, part):
             conduct.far -= 1
     elif is_short:
         conduct.short_at_inside += 1

@@ -1,5 +1,7 @@
 """What the requests have in common: how they name a security, subscribe, and are refused."""
 
+# Not compiled: it runs seldom.
+
 from collections.abc import Mapping
 from typing import Final
 

@@ -1,5 +1,7 @@
 """One connection's MarketDataRequests (V)."""
 
+# Not compiled: it runs seldom.
+
 from collections import Counter
 from typing import Final
 

@@ -1,5 +1,7 @@
 """One connection's SecurityListRequests (x) and SecurityDefinitionRequests (c)."""
 
+# Not compiled: it runs seldom.
+
 from typing import Final
 
 from elox.engine.model.settings import SymbolSpec

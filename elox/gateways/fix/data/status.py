@@ -1,5 +1,7 @@
 """One connection's SecurityStatusRequests (e) and TradingSessionStatusRequests (g)."""
 
+# Not compiled: it runs seldom.
+
 from typing import Final
 
 from elox.engine import queries
