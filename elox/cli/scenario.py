@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from elox.client.pool import Pool
     from elox.tools.junit import Case
 
-_STATUSES = {"passed": 0, "failure": 1, "error": 2}
+_STATUSES = {"passed": 0, "skipped": 0, "failure": 1, "error": 2}
 
 
 def scenario(
@@ -45,7 +45,7 @@ def scenario(
         cases = [_run(path, pool, url, client, timeout, itch_out) for path in paths]
     statuses = [_STATUSES[case.outcome] for case in cases]
     if len(paths) > 1:
-        typer.echo(f"{statuses.count(0)} of {len(paths)} passed")
+        typer.echo(f"{[case.outcome for case in cases].count('passed')} of {len(paths)} passed")
     if junit is not None:
         try:
             write_junit(junit, "elox scenario", cases)
@@ -63,6 +63,7 @@ def _run(
     from elox.server.errors import ServerError
     from elox.tools.junit import Case
     from elox.tools.scenario.file import read_scenario
+    from elox.tools.scenario.needs import CannotRunError
     from elox.tools.scenario.play import play
 
     began = time.monotonic()
@@ -75,13 +76,19 @@ def _run(
             if read.waits and not url:
                 where = (f"{name} {exchange.host}:{port}" for name, port in exchange.ports.items())
                 _tell(f"Connect to {', '.join(where)}")
-            difference = "".join(result.difference for result in play(read, exchange, timeout, _tell))
+            results = list(play(read, exchange, timeout, _tell))
+            difference = results[-1].difference
             conversation = exchange.transcript() if difference else ""
+    except CannotRunError as error:
+        typer.echo(printable(f"not run {path}  {error}"))
+        return Case(str(path), read.title or path.stem, time.monotonic() - began, "skipped", str(error))
     except (ServerError, ControlError) as error:
         why = str(error) if isinstance(error, ServerError) else f"{path}: {error}"
         typer.echo(f"elox: {why}", err=True)
         return Case(str(path), path.stem, time.monotonic() - began, "error", why)
     typer.echo(printable(f"{'FAILED' if difference else 'passed'}  {path}  {read.title}".rstrip()))
+    for unseen in filter(None, (result.unseen for result in results)):
+        typer.echo(printable(f"  The wire cannot tell {unseen}."))
     if difference:
         typer.echo(difference)
     outcome: Literal["failure", "passed"] = "failure" if difference else "passed"

@@ -42,4 +42,6 @@ def test_an_installed_copy_trades(tmp_path, source, monkeypatch):
         run(home / "bin/elox", "order", "buy", "100", "AAPL", "150", "--url", server.url, cwd=home)
         sold = run(home / "bin/elox", "order", "sell", "100", "AAPL", "150", "--url", server.url, cwd=home)
     assert run(home / "bin/elox", "--version", cwd=home).endswith("(plain Python)\n")
+    run(home / "bin/elox", "certify", "--copy", "checks", cwd=home)
+    assert (home / "checks/01-logon.toml").exists()
     assert "T2 filled: 100 at 150.00" in sold

@@ -81,16 +81,22 @@ def conversation(context: Context) -> list[Line]:
 
 @call("GET", "/v1/messages")
 def messages(
-    context: Context, port: str = "", after: Name = "", limit: Annotated[int, Meta(ge=1, le=2_000)] = 2_000
+    context: Context,
+    port: str = "",
+    after: Name = "",
+    limit: Annotated[int, Meta(ge=1, le=2_000)] = 2_000,
+    heartbeats: bool = False,
 ) -> MessagePage:
-    """The conversation's latest lines `after` an earlier answer's `cursor`, for one port or user, or all."""
+    """The conversation's latest lines `after` an earlier answer's `cursor`, for one port or user, or all.
+
+    SoupBinTCP clients' `heartbeats` are left out unless they are asked for.
+    """
     watched = watch_of(context)
     era, _, number = after.partition("-")
     goes_on = era == watched.era and number.isascii() and number.isdecimal()
     first, spoken = watched.lines.since(int(number) if goes_on else 0, len(watched.lines.kept))
-    wanted = [
-        each for each in spoken if not each.is_heartbeat and (each.who == "exchange" or _is_of(each.client, port))
-    ]
+    spoken = [each for each in spoken if heartbeats or not each.is_heartbeat]
+    wanted = [each for each in spoken if each.who == "exchange" or _is_of(each.client, port)]
     missed = max(first - int(number), 0) if goes_on else 0
     cursor = f"{watched.era}-{watched.lines.count}"
     return MessagePage([_line(each) for each in wanted[-limit:]], cursor, bool(after) and not goes_on, missed)

@@ -16,20 +16,26 @@ from elox.control.calls.orders import OrderTerms, Shares
 from elox.control.calls.quotes import AwayQuote
 from elox.control.calls.wait import Wanted
 from elox.control.reports import Report
+from elox.control.watch import MOLD
 from elox.engine.model.reasons import CancelReason
 from elox.gateways.faults import Fault
 from elox.server.config import toml
 from elox.server.errors import ServerError
 from elox.tools.scenario import phrases
+from elox.tools.scenario.needs import NEEDS
 
-REFERENCE: Final = re.compile(r"\{(?:client|protocol|(?P<name>[A-Za-z0-9_-]+)\.(?P<key>\w+))\}")
+REFERENCE: Final = re.compile(
+    r"\{(?:client|protocol|listener|(?P<name>[A-Za-z0-9_-]+)\.(?P<key>\w+)(?P<offset>[+-][0-9]{1,9})?)\}"
+)
 REPORT_KEYS: Final = Report.__struct_fields__
+
+Protocol = Literal["fix", "ouch42", "ouch50", "itch", "glimpse", "mold"]
 
 _PROTOCOLS: Final = ("fix", "ouch42", "ouch50", "itch", "glimpse")
 _ACTIONS: Final = (
     *("buy", "sell", "short", "cancel", "replace", "fill", "away", "halt", "resume", "attest"),
     *("circuit_breaker", "ipo", "publish", "break_trade"),
-    *("fault", "clear_faults", "release", "close_listener", "open_listener", "restart", "call"),
+    *("fault", "clear_faults", "release", "close_listener", "open_listener", "restart", "reset", "call"),
 )
 _NUMBERS: Final = (
     *("shares", "count", "display_size", "min_quantity", "bid_size", "ask_size", "after_ms"),
@@ -37,7 +43,7 @@ _NUMBERS: Final = (
 )
 _PRICES: Final = ("price", "bid", "ask", "peg_offset", "discretion_price", "min_price", "max_price")
 # One name for a table, or one entry for a list.
-_SHORT_FORMS: Final = {"cancel": str, "fill": str, "only": str, "wait": dict}
+_SHORT_FORMS: Final = {"cancel": str, "fill": str, "only": str, "needs": str, "wait": dict}
 
 
 class Order(OrderTerms, kw_only=True):
@@ -63,12 +69,15 @@ class Fill(Struct, kw_only=True):
 
     name: str
     shares: Annotated[int, Meta(ge=1, le=999_999_999)] | None = None
+    half: bool = False
+    sweep: bool = False  # Trade first with all that is ahead of it.
 
 
 class Call(Struct, kw_only=True):
     method: Literal["get", "post", "put", "delete"] = "post"
     path: Annotated[str, Meta(pattern=r"^/[!-~]*\Z")]
     body: dict[str, Any] | None = None
+    name: str | None = None  # For its answer.
 
 
 class Wait(Wanted, kw_only=True, omit_defaults=True):
@@ -77,6 +86,7 @@ class Wait(Wanted, kw_only=True, omit_defaults=True):
     timeout_ms: Annotated[float, Meta(ge=0, le=86_400_000)] | None = None  # type: ignore[assignment]
     name: str | None = None
     never: bool = False
+    resting: Annotated[int, Meta(ge=0)] = 0  # Pass over an order that has fewer shares than this on the book.
     expect: dict[str, str | int | float | bool] = field(default_factory=dict)
 
 
@@ -106,7 +116,11 @@ class Step(Struct, kw_only=True):
 
     note: str = ""
     tell: str = ""
-    only: list[Literal["fix", "ouch42", "ouch50", "itch", "glimpse"]] | None = None
+    unseen: str = ""  # What the wire cannot tell.
+    only: list[Protocol] | None = None
+    needs: list[str] = []
+    skip: str = ""
+    again: bool = False
     fresh: bool = False
     at: str | None = None
     after_ms: Annotated[float, Meta(ge=0)] | None = None
@@ -131,6 +145,7 @@ class Step(Struct, kw_only=True):
     close_listener: str | None = None
     open_listener: str | None = None
     restart: Literal["clean", "kill"] | None = None
+    reset: bool = False
     call: Call | None = None
     wait: list[Wait] = []
     expect: Expect = field(default_factory=Expect)
@@ -141,6 +156,7 @@ class Scenario(Struct, kw_only=True):
     symbol: str = "AAPL"
     venue: dict[str, Any] = {}
     client: str | None = None
+    only: list[Protocol] | None = None
     timeout_ms: Annotated[float, Meta(ge=0, le=86_400_000)] = 30_000
     steps: list[Step] = []
 
@@ -159,9 +175,10 @@ def read_scenario(path: Path, client: str | None = None) -> Scenario:
         for table in [scenario.venue, *(each for each in away if isinstance(each, dict))]:
             for key in {"config", "symbols_file", "file", "messages", "orderbook"} & set(table):
                 table[key] = str(path.absolute().parent / str(table[key]))
-        scenario.client = client or scenario.client
-        if scenario.client is not None and not re.fullmatch(rf"({'|'.join(_PROTOCOLS)}):.+", scenario.client):
-            raise ServerError(f"client: {scenario.client!a} came; expected protocol:user, such as fix:ME")
+        if (client := client or scenario.client) is not None:
+            scenario.client = client_port(client)
+        elif scenario.only is not None:
+            raise ServerError("only: it depends on the client's protocol; set `client`, or give --client")
         if not scenario.steps:
             raise ServerError("it has no [[steps]]")
     except ServerError as error:
@@ -179,10 +196,19 @@ def read_scenario(path: Path, client: str | None = None) -> Scenario:
     return scenario
 
 
+def client_port(given: str) -> str:
+    """As the exchange spells it."""
+    protocol, _, user = given.partition(":")
+    if given != MOLD and not (protocol in _PROTOCOLS and user):
+        expected = f"protocol:user, such as fix:ME, with one of {', '.join(_PROTOCOLS)}; or {MOLD}, for MoldUDP64"
+        raise ServerError(f"client: {given!a} came; expected {expected}")
+    return given if protocol in ("fix", MOLD) else f"{protocol}:{user.upper()}"
+
+
 def _plain(value: Any, key: str = "") -> Any:
     """Times and numbers may come with or without quotes, and prices with a dollar sign."""
     if key in _SHORT_FORMS and isinstance(value, _SHORT_FORMS[key]):
-        return _plain([value] if key in ("wait", "only") else {"name": value})
+        return _plain([value] if key in ("wait", "only", "needs") else {"name": value})
     if isinstance(value, dict):
         return {name: item if name in ("venue", "fields") else _plain(item, name) for name, item in value.items()}
     if isinstance(value, list):
@@ -212,6 +238,11 @@ def _check(step: Step, names: list[str], waited: list[str]) -> None:
     actions = [name for name in _ACTIONS if getattr(step, name) not in (None, False)]
     if len(actions) > 1:
         raise ValueError(f"it has both {actions[0]} and {actions[1]}; give each its own [[steps]]")
+    for need in step.needs:
+        if need not in NEEDS:
+            raise ValueError(f"needs: {need!a} came; {toml.suggestion(need, list(NEEDS))}")
+    if step.fill is not None and step.fill.half and step.fill.shares:
+        raise ValueError("fill: it has both shares and half; expected one")
     if step.at is not None:
         moment(step.at)
         if step.after_ms is not None:
@@ -240,14 +271,19 @@ def _check(step: Step, names: list[str], waited: list[str]) -> None:
 
 def _check_waits(step: Step, names: list[str], waited: list[str]) -> None:
     _check_references([step.tell, step.fault, step.call, step.release, step.close_listener, step.open_listener], waited)
+    if step.call is not None and step.call.name is not None:
+        _check_name(step.call.name)
+        waited.append(step.call.name)
     for wait in step.wait:
         try:
             wait.check()
         except ValueError as error:
             raise ValueError(f"wait: {error}") from None
         _check_references(wait, waited)
-        if wait.never and (wait.name is not None or wait.expect):
-            raise ValueError("wait: what should never come takes no name or expect")
+        if wait.never and (wait.name is not None or wait.expect or wait.resting):
+            raise ValueError("wait: what should never come takes no name, expect or resting")
+        if wait.resting and wait.event not in ("accepted", "replaced"):
+            raise ValueError(f"wait: resting is for accepted and replaced, not {wait.event}")
         for key in wait.expect:
             if wait.event != "message" and key not in REPORT_KEYS:
                 raise ValueError(f"wait.expect.{key}: unknown key; {toml.suggestion(key, list(REPORT_KEYS))}")
@@ -256,6 +292,7 @@ def _check_waits(step: Step, names: list[str], waited: list[str]) -> None:
             if wait.name in names:
                 raise ValueError(f"an earlier order is named {wait.name}; give this wait another name")
             waited.append(wait.name)
+    _check_references(step.unseen, waited)
 
 
 def _check_references(part: object, waited: list[str]) -> None:

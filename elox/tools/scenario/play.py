@@ -1,8 +1,11 @@
 """Plays a scenario on an exchange, and words the first difference from what it expects."""
 
+import math
 import secrets
+import time
 from collections import Counter
 from collections.abc import Callable, Iterator
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from difflib import SequenceMatcher
 from itertools import count
 from typing import Any, Final, NamedTuple
@@ -13,12 +16,18 @@ import msgspec
 from elox.client.control import ControlError
 from elox.client.exchange import Exchange
 from elox.client.reports import Report, printable
-from elox.gateways.faults import FOR_LINES_ONLY
+from elox.control.watch import MOLD
+from elox.gateways.faults import FOR_LINES_ONLY, Fault
 from elox.tools.scenario import phrases
 from elox.tools.scenario.clients import Clients
 from elox.tools.scenario.file import Cancel, Expect, Fill, Order, Scenario, Step, moment
+from elox.tools.scenario.needs import CannotRunError, lacking
 
-_REJECTIONS: Final = ("rejected", "change_refused")
+REJECTIONS: Final = ("rejected", "change_refused")
+
+
+class DifferenceError(Exception):
+    """Fails the step that is waiting."""
 
 
 class Result(NamedTuple):
@@ -26,23 +35,48 @@ class Result(NamedTuple):
     step: Step
     skipped: bool  # It is only for other protocols than the client's.
     difference: str  # Blank if all was as expected.
+    unseen: str = ""
 
 
 def play(
-    scenario: Scenario, exchange: Exchange, timeout: float | None = None, tell: Callable[[str], None] = print
+    scenario: Scenario,
+    exchange: Exchange,
+    timeout: float | None = None,
+    tell: Callable[[str], None] = print,
+    *,
+    longest: float = math.inf,
+    meanwhile: Callable[[], object] | None = None,
 ) -> Iterator[Result]:
-    """Each step as it ends, as far as the first that fails. `timeout` is in seconds, and overrides the file's."""
-    clients = Clients(exchange, scenario.client, scenario.timeout_ms / 1000 if timeout is None else timeout)
-    player = _Player(exchange, clients, tell, waits=scenario.waits)
-    for number, step in enumerate(scenario.steps, 1):
-        skipped = False
+    """Each step as it ends, as far as the first that fails. Raises CannotRunError.
+
+    `timeout` is in seconds, and overrides the file's. No wait goes beyond `longest`, and each calls `meanwhile`.
+    """
+    usual = scenario.timeout_ms / 1000 if timeout is None else timeout
+    clients = Clients(exchange, scenario.client, usual, tell, meanwhile)
+    if scenario.only is not None and clients.protocol not in scenario.only:
+        raise CannotRunError(f"it is only for {', '.join(scenario.only)}")
+    player = _Player(exchange, clients, waits=scenario.waits)
+    number, told, deadline = 0, 0, time.monotonic() + usual
+    while number < len(scenario.steps):
+        step, number = scenario.steps[number], number + 1
+        clients.longest = max(0, min(longest, round(deadline - time.monotonic(), 1))) if step.again else longest
+        skipped, unseen = False, ""
         try:
             skipped = step.only is not None and clients.protocol not in step.only
-            lines = [] if skipped else player.take(step, step.symbol or scenario.symbol)
+            lines = [] if skipped else player.take(step, step.symbol or scenario.symbol, quietly=number <= told)
+            unseen = "" if skipped or lines else clients.filled_in(step.unseen)
+        except DifferenceError as error:
+            lines = [str(error)]
         except ControlError as error:
             if not error.status:
                 raise
             lines = [f"it cannot be done: {error}"]
+        else:
+            if lines and step.again and time.monotonic() < deadline - 0.1:
+                number, told = 0, max(told, number)
+                continue
+            if lines and step.again and told:
+                lines.insert(0, f"it was tried again for {usual:g} s. The last time:")
         if not lines and number == len(scenario.steps):
             lines = player.unexpected_rejections()
         if lines:
@@ -50,15 +84,20 @@ def play(
             heading += f": {step.note}" * bool(step.note)
             yield Result(number, step, False, "\n".join(map(printable, [heading, *(f"  {line}" for line in lines)])))
             return
-        yield Result(number, step, skipped, "")
+        yield Result(number, step, skipped, "", unseen)
+
+
+def is_rejection(report: Report) -> bool:
+    """OUCH does not answer a cancel of an order that is gone, and lets a client repeat one after a drop."""
+    is_ignored = report.port.startswith("ouch") and (report.event, report.reason) == ("change_refused", "unknown_order")
+    return report.event in REJECTIONS and not is_ignored
 
 
 class _Player:
-    def __init__(self, exchange: Exchange, clients: Clients, tell: Callable[[str], None], *, waits: bool) -> None:
+    def __init__(self, exchange: Exchange, clients: Clients, *, waits: bool) -> None:
         self._exchange = exchange
         self._control = exchange.control
         self._clients = clients
-        self._tell = tell
         self._waits = waits
         # Unlike those of an earlier run on the same exchange.
         self._serials = count(secrets.randbelow(10**6) * 10**6)
@@ -66,7 +105,13 @@ class _Player:
         self._seen = len(exchange.reports(port=None))
         self._rejections: list[Report] = []  # The clients', which a later wait may yet expect.
 
-    def take(self, step: Step, symbol: str) -> list[str]:
+    def take(self, step: Step, symbol: str, *, quietly: bool) -> list[str]:
+        clients = self._clients
+        lacks = (
+            lacking(clients.filled_in(need), self._exchange, clients.known, clients.timeout) for need in step.needs
+        )
+        if why := step.skip or next(filter(None, lacks), ""):
+            raise CannotRunError(why)
         if step.fresh:
             self._control.call("PUT", f"{self._exchange.watch.path}&fresh=true")
         if step.at is not None:
@@ -75,16 +120,18 @@ class _Player:
             self._exchange.advance(ms=step.after_ms)
         self._act(step, symbol)
         self._operate(step)
-        if step.tell:  # Only now, so that a fault is armed before the client acts.
-            self._tell(self._clients.filled_in(step.tell))
+        if step.tell and not quietly:  # Only now, so that a fault is armed before the client acts.
+            clients.tell(clients.filled_in(step.tell))
         for wait in step.wait:
             if lines := self._clients.wait(wait):
                 return lines
         reports = self._exchange.reports(port=None)[self._seen :]
         self._seen += len(reports)
+        if not step.expect.rejects:
+            reports = [each for each in reports if not (each.event in REJECTIONS and clients.is_stranger(each.port))]
         if self._waits and not step.expect.rejects:  # A client does not keep in step.
-            self._rejections += [each for each in reports if each.from_client and each.event in _REJECTIONS]
-            reports = [each for each in reports if not (each.from_client and each.event in _REJECTIONS)]
+            self._rejections += [each for each in reports if each.from_client and is_rejection(each)]
+            reports = [each for each in reports if not (each.from_client and each.event in REJECTIONS)]
         return self._check(step.expect, symbol, reports)
 
     def unexpected_rejections(self) -> list[str]:
@@ -95,10 +142,8 @@ class _Player:
         exchange, filled_in = self._exchange, self._clients.filled_in
         if step.fault is not None:
             fault = filled_in(msgspec.to_builtins(step.fault))
-            if step.fault.port is None and step.fault.line is None:
-                on_feed = step.fault.kind in FOR_LINES_ONLY or step.fault.on == "feed"
-                fault |= {"line": 0} if on_feed else {"port": self._clients.port}
-            self._control.post("/v1/faults", fault)
+            for aim in self._aims(step.fault):
+                self._control.post("/v1/faults", fault | aim)
         elif step.clear_faults:
             exchange.clear_faults()
         elif step.release:
@@ -111,9 +156,20 @@ class _Player:
             exchange.open_listener(filled_in(step.open_listener))
         elif step.restart is not None:
             exchange.restart(kill=step.restart == "kill")
+        elif step.reset:
+            exchange.reset()
+            self._orders, self._seen = {}, 0
         elif step.call is not None:
             path = "/".join(quote(filled_in(part), "?&=%") for part in step.call.path.split("/"))
-            self._control.call(step.call.method.upper(), path, filled_in(step.call.body))
+            answer = self._control.call(step.call.method.upper(), path, filled_in(step.call.body))
+            self._clients.answers[step.call.name or ""] = answer
+
+    def _aims(self, fault: Fault) -> list[dict[str, Any]]:
+        if fault.port is not None or fault.line is not None:
+            return [{}]
+        if self._clients.given == MOLD:  # Or the handler would make good from another line.
+            return [{"line": line} for line in range(max(len(self._exchange.feeds), 1))]
+        return [{"line": 0} if fault.kind in FOR_LINES_ONLY or fault.on == "feed" else {"port": self._clients.port}]
 
     def _act(self, step: Step, symbol: str) -> None:
         for side in ("buy", "sell", "short"):
@@ -166,17 +222,23 @@ class _Player:
 
     def _fill(self, fill: Fill) -> None:
         order = self._clients.report(fill.name)
-        queues = self._control.get(f"/v1/queues/{quote(order.symbol, '')}") if order.symbol else []
-        parts = [part for part in queues if (part["port"], part["token"]) == (order.port, order.token)]
+        ahead, parts = self._clients.queue(order)
         if not parts:
             raise ControlError(f"{fill.name} is not on the book", 404)
-        shares = fill.shares or sum(part["shares"] for part in parts)
-        side = "sell" if parts[0]["side"] == "buy" else "buy"
-        body = {"symbol": order.symbol, "side": side, "shares": shares, "price": parts[0]["price"], "tif": "ioc"}
-        reports = map(Report.of, self._control.post("/v1/orders", body | {"token": self._token("fill")})["reports"])
+        resting = sum(part["shares"] for part in parts)
+        shares = fill.shares or (min(max(resting // 2, 1), parts[0]["shares"]) if fill.half else resting)
+        side, price = "sell" if parts[0]["side"] == "buy" else "buy", Decimal(parts[0]["price"])
+        if price >= 1:  # A midpoint is no price for a limit order.
+            price = price.quantize(Decimal("0.01"), ROUND_FLOOR if side == "sell" else ROUND_CEILING)
+        body = {"symbol": order.symbol, "side": side, "shares": shares, "price": price, "tif": "ioc"}
+        body |= {"shares": ahead + shares, "sweep": "iso"} if fill.sweep else {}
+        outcome = self._control.post("/v1/orders", body | {"token": self._token("fill")})
+        reports = list(map(Report.of, outcome["reports"]))
         own = [each for each in reports if (each.port, each.token, each.event) == (order.port, order.token, "executed")]
-        if (filled := sum(each.shares or 0 for each in own)) != shares:
-            raise ControlError(f"{fill.name} got {filled} of {shares} shares; is another order ahead of it?", 409)
+        filled = sum(each.shares or 0 for each in own)
+        if filled != shares and not (filled and fill.sweep):  # A busy book has moved meanwhile.
+            why = next((each.text for each in reports if each.event == "rejected"), "is another order ahead of it?")
+            raise ControlError(f"{fill.name} got {filled} of {shares} shares; {why}", 409)
 
     def _change(self, name: str, method: str, body: dict[str, Any], query: str = "") -> None:
         """Every live order of that name."""
@@ -191,6 +253,8 @@ class _Player:
                 paths.remove(path)
             else:
                 changed = True
+                if method == "DELETE" and any(each.get("open_shares") == 0 for each in outcome["reports"]):
+                    paths.remove(path)
                 if _path(outcome) != path:
                     paths.append(_path(outcome))
         if not changed:
