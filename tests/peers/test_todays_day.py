@@ -24,10 +24,10 @@ def test_now_22_itchfeed_finds_every_message_type(day):
     from itch.parser import MessageParser
 
     with day.open("rb") as file:
-        messages = [message.decode() for message in MessageParser().parse_file(file)]
-    assert {message.message_type for message in messages} == set("SRHYLVWKJhAFECXDUPQBINO")
-    assert [each.event_code for each in messages if each.message_type == "S"] == list("OSQMEC")
-    assert [each.cross_type for each in messages if each.message_type == "Q" and each.shares] == list("OHHC")
+        messages = list(MessageParser().parse_file(file))
+    assert {message.message_type.decode() for message in messages} == set("SRHYLVWKJhAFECXDUPQBINO")
+    assert b"".join(each.event_code for each in messages if each.message_type == b"S") == b"OSQMEC"
+    assert b"".join(each.cross_type for each in messages if each.message_type == b"Q" and each.shares) == b"OHHC"
     times = [message.timestamp for message in messages]
     assert times == sorted(times)
 
