@@ -15,6 +15,9 @@ BODIES = {
     "move_clock": {"advance_ms": 1.5},
     "wait": {"event": "accepted", "port": "CTRL", "timeout_ms": 0},
     "note": {"text": "Here"},
+    "circuit_breaker": {"level": 1},
+    "ipo": {"price": "17.00", "quoting_at": "11:00"},
+    "publish": {"type": "N", "symbol": "AAPL", "flag": "B"},
     "arm_fault": {"kind": "delay", "port": "fix:X"},
 }
 
@@ -84,6 +87,8 @@ async def test_every_call_answers_as_described(venue, described):
         values |= {"port": "fix:ANY"} if each["operationId"] == "set_sequence" else {}
         if each["operationId"] in ("send_test_request", "send_resend_request"):
             values |= {"port": f"fix:{(await venue.fix()).comp_id}"}
+        if each["operationId"] == "postpone_ipo":
+            await venue.post("/v1/symbols/AAPL/ipo", BODIES["ipo"])
         values |= {"id": 1} if path.startswith("/v1/replays") else {}
         url = re.sub(r"\{(\w+)\}", lambda name, values=values: str(values.get(name[1], "x")), path)
         query = {p["name"]: values[p["name"]] for p in each["parameters"] if p["required"] and p["in"] == "query"}
