@@ -1,11 +1,13 @@
 """The tokens or ClOrdIDs that a port has used, for duplicate detection."""
 
+from typing import Final
+
 from msgspec import msgpack
 
 from elox.gateways.saved import Run
 from elox.gateways.stream import Archive
 
-RUN_NAMES = 2048
+RUN_NAMES: Final = 2048
 
 
 class UsedNames:
@@ -28,15 +30,18 @@ class UsedNames:
         size = len(name)
         if value is not None or size > self._longest or (size == self._longest and name > self._highest):
             return value
-        key = (size, name)
+        if self._unread:
+            self._read_runs_around((size, name))
+        return self._read.get(name)
+
+    def _read_runs_around(self, key: tuple[int, str]) -> None:
         for run in [run for run in self._unread if run.lowest <= key <= run.highest]:
             self._unread.remove(run)
             names: dict[str, int] = msgpack.decode(self._archive.get(run.place))
-            # A name that was added again has a greater number the second time.
-            self._read.update(
-                names | {name: max(names[name], self._read[name]) for name in names if name in self._read}
-            )
-        return self._read.get(name)
+            for name, value in names.items():
+                # A name that was added again has a greater number the second time.
+                if self._read.setdefault(name, value) < value:
+                    self._read[name] = value
 
     def add(self, name: str, value: int = 0) -> None:
         self.recent[name] = value

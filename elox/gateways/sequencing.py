@@ -1,7 +1,10 @@
 """What a gateway is handed of the sequencer."""
 
+from abc import abstractmethod
 from collections.abc import AsyncIterator, Callable
 from typing import Any, Protocol, TypeVar
+
+from mypy_extensions import mypyc_attr
 
 from elox.engine.engine import Engine
 from elox.engine.model.commands import AnyCommand
@@ -22,43 +25,52 @@ class Record(Protocol):
         """
 
 
-class Sequencing(Protocol):
-    """A gateway's lasting state must follow from events, streams and counters alone: a restart brings back those."""
+@mypyc_attr(allow_interpreted_subclasses=True)
+class Sequencing:
+    """A gateway's lasting state must follow from events, streams and counters alone: a restart brings back those.
 
-    @property
-    def engine(self) -> Engine:
-        """To read, never to change."""
+    It is a class because compiled code calls a protocol's methods by name, which is slow.
+    """
 
-    @property
-    def archive(self) -> Archive: ...
+    engine: Engine  # To read, never to change.
+    archive: Archive
+    stats: Stats
+    recovering: bool  # The events now arriving are old ones, from the journal.
 
-    @property
-    def stats(self) -> Stats: ...
-
-    @property
-    def recovering(self) -> bool:
-        """The events now arriving are old ones, from the journal."""
-
+    @abstractmethod
     def submit(self, command: AnyCommand) -> list[AnyEvent]:
         """Carry out a command. Its events have reached their handlers when this returns. No handler may call it."""
 
+    @abstractmethod
     def is_ready(self) -> bool:
         """False while the market catches up with the wall clock, which cannot wait for it. Ask before each turn."""
 
+    @abstractmethod
     def new_turn(self) -> Turn: ...
 
+    @abstractmethod
     def after_commit(self, callback: Callable[[], None]) -> None:
         """Call back once all that has happened so far is on record. Nothing may be sent any sooner."""
 
+    @abstractmethod
     def fail(self, error: Exception) -> None:
         """Stop the exchange. Nothing more is recorded or sent."""
 
+    @abstractmethod
     def subscribe(self, kind: type[E], handler: Callable[[E], None]) -> None: ...
 
+    @abstractmethod
     def attach(self, port: str, handler: Callable[[Any], None]) -> None:
         """Send this port's reports to the handler."""
 
+    @abstractmethod
     def stream(self, name: str) -> Stream: ...
+
+    @abstractmethod
     def drop_stream(self, name: str) -> None: ...
+
+    @abstractmethod
     def counter(self, name: str) -> int: ...
+
+    @abstractmethod
     def set_counter(self, name: str, value: int) -> None: ...

@@ -6,7 +6,7 @@ from elox.gateways.connection import Connection
 from elox.gateways.holds import HoldError
 from elox.gateways.hub import Hub
 from elox.gateways.saved import HeldRequest
-from elox.gateways.stream import Stream
+from elox.gateways.stream import Stream, split
 from elox.protocols import soup
 from elox.protocols.layout import ProtocolError
 
@@ -19,17 +19,19 @@ class LoginRefusedError(Exception):
         self.code = code
 
 
-class Account(Protocol):
+class Account:
     """What a login reaches."""
 
-    @property
-    def name(self) -> str: ...
-    @property
-    def stream(self) -> Stream: ...
+    def __init__(self, name: str, stream: Stream) -> None:
+        self.name = name
+        self.stream = stream
+
     def receive(self, packet: bytes) -> None:
         """An Unsequenced Data packet, type byte first. Raises ProtocolError to end the connection."""
+        raise NotImplementedError
 
-    def disconnected(self, connection: "SoupConnection", /) -> object: ...
+    def disconnected(self, connection: "SoupConnection") -> None:
+        raise NotImplementedError
 
 
 class Service(Protocol):
@@ -130,7 +132,7 @@ class SoupConnection(Connection):
         """Close, but first queue the answers to what has already been carried out."""
         stream = self._stream
         if stream is not None and self.next_number == stream.recorded + 1 and stream.pending:
-            self._send_frames(stream.pending)
+            self._send_frames(stream.read(self.next_number))
         if last:
             self.send(last)
         self.close(reason)
@@ -184,13 +186,13 @@ class SoupConnection(Connection):
         stream.listeners.append(self._on_recorded)
         self.pump()
 
-    def _on_recorded(self, first: int, frames: list[bytes], joined: bytes) -> None:
+    def _on_recorded(self, first: int, count: int, frames: bytes) -> None:
         if self.next_number == first and self._service.frames_are_packets:
-            self.next_number += len(frames)
+            self.next_number += count
             self._sent = True
-            self.send_messages(joined)
+            self.send_messages(frames)
         elif self.next_number >= first:  # Otherwise a replay is still on its way here.
-            self._send_frames(frames[self.next_number - first :])
+            self._send_frames(split(frames, self.next_number - first))
 
     def _send_frames(self, frames: list[bytes]) -> None:
         self.next_number += len(frames)

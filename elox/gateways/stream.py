@@ -2,14 +2,16 @@
 
 from bisect import bisect_right
 from collections.abc import Callable
-from typing import Protocol
+from typing import Final, Protocol, final
 
-BLOCK_BYTES = 32 * 1024
+from librt.strings import BytesWriter
+
+BLOCK_BYTES: Final = 32 * 1024
 # A block is read from its start, so what one huge batch sent is cut up. An ordinary batch is left whole.
-_HUGE_BYTES = 8 * BLOCK_BYTES
+_HUGE_BYTES: Final = 8 * BLOCK_BYTES
 
-# Called once the messages are on record, with the first one's number, their frames, and the frames joined.
-Listener = Callable[[int, list[bytes], bytes], None]
+# Called once the messages are on record, with the first one's number, their count and their frames.
+Listener = Callable[[int, int, bytes], None]
 
 
 class Archive(Protocol):
@@ -19,13 +21,27 @@ class Archive(Protocol):
     def get(self, place: int) -> bytes: ...
 
 
+def split(frames: bytes, skip: int = 0, most: int = 1 << 30) -> list[bytes]:
+    found: list[bytes] = []
+    start = 0
+    while start < len(frames) and len(found) < most:
+        end = start + 2 + frames[start] * 256 + frames[start + 1]
+        if skip > 0:
+            skip -= 1
+        else:
+            found.append(frames[start:end])
+        start = end
+    return found
+
+
+@final
 class Stream:
     """Each message is a frame: a 16-bit length and that many bytes. The first is number 1."""
 
     def __init__(self, name: str, archive: Archive, dirty: list["Stream"]) -> None:
         self.name = name
         self.recorded = 0
-        self.pending: list[bytes] = []  # Of the batch under way.
+        self.pending = 0  # How many the batch under way has.
         self.listeners: list[Listener] = []
         self.block_firsts: list[int] = []
         self.block_places: list[int] = []
@@ -33,15 +49,35 @@ class Stream:
         self.tail_first = 1
         self._archive = archive
         self._dirty = dirty
+        self._out = BytesWriter()
 
     @property
     def next_number(self) -> int:
-        return self.recorded + len(self.pending) + 1
+        return self.recorded + self.pending + 1
 
-    def append(self, frame: bytes) -> None:
+    def begin(self) -> BytesWriter:
+        """Where to write one more frame."""
         if not self.pending:
             self._dirty.append(self)
-        self.pending.append(frame)
+        self.pending += 1
+        return self._out
+
+    def append(self, frame: bytes) -> None:
+        self.begin().write(frame)
+
+    def pending_frames(self) -> bytes:
+        return self._out.getvalue()
+
+    def forget_pending(self) -> None:
+        self.pending, self._out = 0, BytesWriter()
+
+    def release(self, frames: bytes) -> None:
+        """These, the pending frames, are now in the journal."""
+        first, count = self.recorded + 1, self.pending
+        self.forget_pending()
+        self.record(count, frames)
+        for listener in self.listeners:
+            listener(first, count, frames)
 
     def record(self, count: int, frames: bytes) -> None:
         """These messages are now in the journal."""
@@ -71,18 +107,10 @@ class Stream:
     def read(self, first: int, most: int = 1 << 30) -> list[bytes]:
         """Some frames from number `first` on: at least one, if it exists. Pending ones come only when asked for."""
         if first > self.recorded:
-            return self.pending[first - self.recorded - 1 :][:most]
+            return split(self.pending_frames(), first - self.recorded - 1, most)
         if first >= self.tail_first:
             number, data = self.tail_first, bytes(self.tail)
         else:
             block = bisect_right(self.block_firsts, first) - 1
             number, data = self.block_firsts[block], self._archive.get(self.block_places[block])
-        frames: list[bytes] = []
-        start = 0
-        while start < len(data) and len(frames) < most:
-            end = start + 2 + (data[start] << 8 | data[start + 1])
-            if number >= first:
-                frames.append(data[start:end])
-            number += 1
-            start = end
-        return frames
+        return split(data, first - number, most)

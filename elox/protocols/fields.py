@@ -1,24 +1,115 @@
-"""Single fixed-width fields, for the few messages that are too busy to go through a codec."""
+"""Reads and writes a message field by field, for the few that are too busy to be made into an object first.
 
-from typing import Final
+The caller gives the values in order. Their widths come from the codec's layout, as they do for any other message.
+"""
 
-_SPACES: Final = [b" " * count for count in range(15)]
+from typing import Any, Final, final
 
+from librt.strings import BytesWriter, read_u32_be, read_u64_be, write_u16_be, write_u32_be, write_u64_be
+from mypy_extensions import i64, mypyc_attr
 
-def text_at(data: bytes, offset: int, width: int) -> str:
-    end = offset + width
-    while end > offset and data[end - 1] == 0x20:
-        end -= 1
-    return data[offset:end].decode("latin-1")
+from elox.protocols.layout import Layout
 
-
-def number_at(data: bytes, offset: int) -> int:
-    """Of four bytes."""
-    return ((data[offset] * 256 + data[offset + 1]) * 256 + data[offset + 2]) * 256 + data[offset + 3]
+_SPACES: Final = tuple(b" " * count for count in range(15))
 
 
-def padded(text: str, width: int) -> bytes:
-    return text.encode("latin-1") + _SPACES[width - len(text)]
+@final
+class Form:
+    """A message in its frame: a 16-bit length, the prefix, the type byte and the fields."""
+
+    def __init__(self, layout: Layout[Any], prefix: bytes = b"") -> None:
+        self.head: Final[bytes] = prefix + layout.message.TYPE
+        self.size: Final[i64] = len(prefix) + layout.size
+        self.widths: Final = bytes(layout.widths)
+
+    def starts(self, packet: bytes) -> bool:
+        """Whether this frame, without its length, is of this type."""
+        return packet.startswith(self.head)
+
+
+@final
+@mypyc_attr(acyclic=True, free_list_len=1)
+class Reading:
+    """Of a frame without its length, which the caller has found to be long enough."""
+
+    def __init__(self, form: Form, packet: bytes) -> None:
+        self._packet: Final = packet
+        self._widths: Final = form.widths
+        self._field: i64 = 0
+        self._at: i64 = len(form.head)
+
+    def number(self) -> int:
+        """Of four or eight bytes."""
+        start = self._step()
+        if self._at - start == 4:
+            return int(read_u32_be(self._packet, start))
+        return int(read_u64_be(self._packet, start))
+
+    def letter(self) -> str:
+        return chr(self._packet[self._step()])
+
+    def text(self) -> str:
+        start = self._step()
+        packet, end = self._packet, self._at
+        while end > start and packet[end - 1] == 0x20:
+            end -= 1
+        return packet[start:end].decode("latin-1")
+
+    def rest(self) -> bytes:
+        """The fields that are left, as they came."""
+        return self._packet[self._at :]
+
+    def _step(self) -> i64:
+        start = self._at
+        self._at = start + self._widths[self._field]
+        self._field += 1
+        return start
+
+
+@final
+@mypyc_attr(acyclic=True, free_list_len=1)
+class Writing:
+    def __init__(self, form: Form, out: BytesWriter, more: i64 = 0) -> None:
+        """`more` bytes will follow the fields, from `rest`."""
+        self._out: Final = out
+        self._widths: Final = form.widths
+        self._field: i64 = 0
+        write_u16_be(out, int(form.size + more))
+        out.write(form.head)
+
+    def number(self, value: int) -> None:
+        width = self._widths[self._field]
+        self._field += 1
+        if width == 4:
+            write_u32_be(self._out, value)
+        elif width == 8:
+            write_u64_be(self._out, value)
+        elif width == 1:
+            self._out.append(value)
+        elif width == 2:
+            write_u16_be(self._out, value)
+        else:
+            write_u16_be(self._out, value >> 32)
+            write_u32_be(self._out, value & 0xFFFFFFFF)
+
+    def letter(self, letter: str) -> None:
+        self._field += 1
+        self._out.append(ord(letter[0]))
+
+    def text(self, text: str) -> None:
+        self.padded(text.encode("latin-1"))
+
+    def padded(self, data: bytes) -> None:
+        spare = int(self._widths[self._field]) - len(data)
+        self._field += 1
+        self._out.write(data)
+        if spare > 0:
+            self._out.write(_SPACES[spare])
+        elif spare:
+            raise ValueError(f"{data!a} is too long for its field")
+
+    def rest(self, data: bytes) -> None:
+        self._out.write(data)
 
 
 def is_printable(text: str) -> bool:

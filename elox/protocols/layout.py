@@ -59,7 +59,8 @@ class Layout(Generic[M]):
         fields = [(hint.__origin__, hint.__metadata__[0]) for hint in fixed]
         converters = [_converters(kind, code) for kind, code in fields]
         self.message = message
-        self.codes = "".join(code for _, code in fields)  # For those that pack a frame and its message in one go.
+        self.codes = "".join(code for _, code in fields)
+        self.widths = [struct.calcsize(">" + code) for _, code in fields]
         self.struct = struct.Struct(">c" + self.codes)
         self.size = self.struct.size
         self._encoders = [encode for encode, _ in converters]

@@ -1,7 +1,6 @@
 """MoldUDP64 1.00. A block is a message behind its 16-bit length, as in BinaryFILE."""
 
 import struct
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Final
@@ -12,6 +11,7 @@ HEADER: Final = struct.Struct(">10sQH")
 END_OF_SESSION: Final = 0xFFFF
 MAX_PACKET: Final = 1472  # What an Ethernet frame holds.
 HEARTBEAT_SECONDS: Final = 1.0
+_ROOM: Final = MAX_PACKET - HEADER.size
 _pad: Final = lru_cache(maxsize=8)(pad)
 
 
@@ -35,18 +35,20 @@ def header(session: str, sequence: int, count: int) -> bytes:
     return HEADER.pack(_pad(session, 10), sequence, count)
 
 
-def packets(session: str, sequence: int, blocks: Sequence[bytes]) -> Iterator[bytes]:
-    """Downstream packets for these blocks, each as full as it can be."""
-    first = 0
-    size = HEADER.size
-    for index, block in enumerate(blocks):
-        size += len(block)
-        if size > MAX_PACKET:
-            yield header(session, sequence + first, index - first) + b"".join(blocks[first:index])
-            first = index
-            size = HEADER.size + len(block)
-    if blocks:
-        yield header(session, sequence + first, len(blocks) - first) + b"".join(blocks[first:])
+def packets(session: str, sequence: int, blocks: bytes) -> list[bytes]:
+    """Downstream packets for this run of blocks, each as full as it can be."""
+    made = []
+    start = end = count = 0
+    while end < len(blocks):
+        after = end + 2 + blocks[end] * 256 + blocks[end + 1]
+        if after - start > _ROOM:
+            made.append(header(session, sequence, count) + blocks[start:end])
+            start, sequence, count = end, sequence + count, 0
+        end = after
+        count += 1
+    if count:
+        made.append(header(session, sequence, count) + blocks[start:])
+    return made
 
 
 def decode_packet(data: bytes) -> Packet:

@@ -40,7 +40,7 @@ class Framer:
         packets: list[bytes] = []
         start = 0
         while len(data) - start >= 2:
-            size = data[start] << 8 | data[start + 1]
+            size = data[start] * 256 + data[start + 1]
             if not 0 < size <= self._max_size:
                 self.fault = f"a packet length of {size} came; expected 1 to {self._max_size}"
                 self._rest = b""

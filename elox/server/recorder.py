@@ -23,7 +23,7 @@ class FeedRecorder:
             # A resumed session is written again from its start, so that the file is whole.
             number = 1
             while frames := encoder.stream.read(number):
-                self._write(encoder.session, number, frames, b"".join(frames))
+                self._write(encoder.session, number, len(frames), b"".join(frames))
                 number += len(frames)
         except OSError as error:
             raise ServerError(f"feed.record: {path}: {error.strerror}") from None
@@ -36,14 +36,14 @@ class FeedRecorder:
     def _follow(self) -> None:
         self._encoder.stream.listeners.append(partial(self._write, self._encoder.session))
 
-    def _write(self, session: str, first: int, frames: list[bytes], joined: bytes) -> None:
+    def _write(self, session: str, first: int, count: int, frames: bytes) -> None:
         try:
             if session != self._session and self._path.is_dir():
                 self.close()
                 self._file = (self._path / f"{session}.itch").open("wb")
             self._session = session
             assert self._file is not None
-            self._file.write(joined)
+            self._file.write(frames)
             self._file.flush()
         except OSError as error:
             raise ServerError(f"feed.record: {self._path}: {error.strerror}") from None

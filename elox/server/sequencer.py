@@ -11,7 +11,7 @@ import asyncio
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from time import perf_counter, perf_counter_ns
-from typing import Any, cast, get_args
+from typing import Any, cast, final, get_args
 
 from elox.engine.engine import Engine
 from elox.engine.model.commands import AnyCommand, PassTime, Start
@@ -19,7 +19,7 @@ from elox.engine.model.events import AnyEvent, Report, Started
 from elox.engine.model.reasons import CommandError
 from elox.engine.model.units import NEVER
 from elox.gateways.replay.player import Player
-from elox.gateways.sequencing import E
+from elox.gateways.sequencing import E, Sequencing
 from elox.gateways.stats import Stats
 from elox.gateways.stream import Stream
 from elox.gateways.turn import Turn
@@ -38,7 +38,8 @@ class _Route:
         self.subscribers: list[Callable[[Any], None]] = []
 
 
-class Sequencer:
+@final
+class Sequencer(Sequencing):
     def __init__(self, clock: MarketClock, store: Store, on_failure: Callable[[Exception], None]) -> None:
         self.engine = Engine()
         self.clock = clock
@@ -204,7 +205,7 @@ class Sequencer:
         self.recovering = self._open = True
         yield self._dispatch
         for stream in self._dirty:
-            stream.pending = []
+            stream.forget_pending()
         self._clear_batch()
         self.recovering = self._open = False
 
@@ -276,10 +277,10 @@ class Sequencer:
         if self._stopped or not (self._batch.commands or self._dirty or self._changed_counters):
             return
         dirty = self._dirty.copy()
-        joined = [b"".join(stream.pending) for stream in dirty]
+        joined = [stream.pending_frames() for stream in dirty]
         batch = self._batch
         for index, stream in enumerate(dirty):
-            batch.sent(stream.name, len(stream.pending), joined[index])
+            batch.sent(stream.name, stream.pending, joined[index])
         for name, value in self._changed_counters.items():
             batch.counter(name, value)
         for name in self._dropped_streams:
@@ -288,11 +289,7 @@ class Sequencer:
         self._commands += batch.commands
         self._clear_batch()
         for index, stream in enumerate(dirty):
-            first, frames = stream.recorded + 1, stream.pending
-            stream.pending = []
-            stream.record(len(frames), joined[index])
-            for listener in stream.listeners:
-                listener(first, frames, joined[index])
+            stream.release(joined[index])
 
     def _arm_timer(self) -> None:
         if self._timer is not None:

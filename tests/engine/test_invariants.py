@@ -3,7 +3,6 @@
 from collections import Counter
 from pkgutil import resolve_name
 from random import Random
-from types import SimpleNamespace
 
 import pytest
 
@@ -14,6 +13,7 @@ from elox.engine.model.reasons import Liquidity
 from elox.engine.model.terms import OrderType, Peg, Side
 from elox.engine.model.units import FAR
 from elox.gateways.feed.encoder import ItchEncoder
+from elox.gateways.sequencing import Sequencing
 from elox.gateways.stream import Stream
 from elox.protocols import itch
 from tests.support import random_flow
@@ -41,21 +41,27 @@ class Known:
         self.may_show = 0 if hidden else self.terms.display_size + self.terms.display_range if in_reserve else FAR
 
 
-class Wire:
-    """Stands in for the venue around the real ITCH encoder."""
+class Wire(Sequencing):
+    """Stands in for the sequencer around the real ITCH encoder."""
 
     def __init__(self):
-        stream = Stream("", None, [])
-        self.handlers, self.frames = {}, stream.pending
-        ItchEncoder(
-            SimpleNamespace(subscribe=self.handlers.__setitem__, stream=lambda _: stream, drop_stream=lambda _: None)
-        )
+        self.handlers, self.feed, self.recovering = {}, Stream("", None, []), False
+        ItchEncoder(self)
+
+    def subscribe(self, kind, handler):
+        self.handlers[kind] = handler
+
+    def stream(self, name):
+        return self.feed
+
+    def drop_stream(self, name):
+        pass
 
     def carry(self, event):
-        self.frames.clear()
+        self.feed.forget_pending()
         if type(event) in self.handlers:
             self.handlers[type(event)](event)
-        return [itch.CODEC.decode(frame[2:]) for frame in self.frames]
+        return [itch.CODEC.decode(frame[2:]) for frame in self.feed.read(1)]
 
 
 class Auditor:

@@ -46,7 +46,7 @@ def test_real_packets_are_written_back_the_same():
             packet = mold.decode_packet(payload)
             assert packet.session == "000010059B"
             blocks = [binaryfile.record(message) for message in packet.messages]
-            assert list(mold.packets(packet.session, packet.sequence, blocks)) == [payload]
+            assert mold.packets(packet.session, packet.sequence, b"".join(blocks)) == [payload]
 
 
 @pytest.mark.parametrize("entry", SIZES.split())
@@ -56,7 +56,7 @@ def test_each_message_has_its_specified_size(entry):
 
 def test_a_full_packet_spills_into_the_next():
     block = b"\x00\x24" + b"A" * 36
-    first, second = mold.packets("S", 7, [block] * 39)
+    first, second = mold.packets("S", 7, block * 39)
     assert first == b"S         " + (7).to_bytes(8) + (38).to_bytes(2) + block * 38
     assert second == b"S         " + (45).to_bytes(8) + (1).to_bytes(2) + block
 

@@ -1,9 +1,9 @@
 """Turns the engine's market data into the session's ITCH stream, which every kind of feed then carries."""
 
-import struct
 from collections.abc import Callable
-from functools import partial
 from typing import Final
+
+from librt.strings import BytesWriter
 
 from elox.engine.model import events
 from elox.engine.model.eastern import SinceMidnight
@@ -13,7 +13,7 @@ from elox.engine.model.units import SECOND
 from elox.gateways.sequencing import Sequencing
 from elox.gateways.stream import Stream
 from elox.protocols import itch
-from elox.protocols.fields import padded
+from elox.protocols.fields import Form, Writing
 from elox.protocols.formats import binaryfile
 
 _SYSTEM_EVENTS: Final = {
@@ -30,21 +30,15 @@ _STATES: Final = {
     TradingState.PAUSED: "P",
     TradingState.QUOTING: "Q",
 }
-_CROSSES: Final = {Cross.OPENING: b"O", Cross.CLOSING: b"C", Cross.HALT: b"H"}
+_CROSSES: Final = {Cross.OPENING: "O", Cross.CLOSING: "C", Cross.HALT: "H"}
 _INDEX_SCALE: Final = 10_000  # The circuit breaker's levels have eight decimals.
 
-
-def _packer(type_byte: bytes) -> Callable[..., bytes]:
-    """Packs a message behind its length. With a tracking number of 0, that and the timestamp are one 64-bit field."""
-    layout = itch.CODEC.layout(type_byte)
-    return partial(struct.Struct(">3s" + layout.codes.replace("H6s", "Q", 1)).pack, layout.size.to_bytes(2) + type_byte)
-
-
-_ADD: Final = _packer(b"A")
-_ADD_ATTRIBUTED: Final = _packer(b"F")
-_EXECUTED: Final = _packer(b"E")
-_DELETE: Final = _packer(b"D")
-_IMBALANCE: Final = _packer(b"I")
+_ADD: Final = Form(itch.CODEC.layout(b"A"))
+_ADD_ATTRIBUTED: Final = Form(itch.CODEC.layout(b"F"))
+_EXECUTED: Final = Form(itch.CODEC.layout(b"E"))
+_DELETE: Final = Form(itch.CODEC.layout(b"D"))
+_REPLACE: Final = Form(itch.CODEC.layout(b"U"))
+_IMBALANCE: Final = Form(itch.CODEC.layout(b"I"))
 _PAST_SESSIONS: Final = 64
 
 
@@ -63,6 +57,7 @@ class ItchEncoder:
         sequencer.subscribe(events.Shown, self._on_shown)
         sequencer.subscribe(events.ShownExecuted, self._on_executed)
         sequencer.subscribe(events.ShownDeleted, self._on_deleted)
+        sequencer.subscribe(events.ShownReplaced, self._on_replaced)
         sequencer.subscribe(events.Relayed, self._on_relayed)
         sequencer.subscribe(events.Imbalance, self._on_imbalance)
         for kind in (
@@ -70,7 +65,6 @@ class ItchEncoder:
             events.Listed,
             events.TradingAction,
             events.ShownReduced,
-            events.ShownReplaced,
             events.HiddenTrade,
             events.CrossTrade,
             events.BreakerLevels,
@@ -100,48 +94,63 @@ class ItchEncoder:
             callback()
 
     def add_order(self, event: events.Shown) -> bytes:
-        locate = self.locates[event.symbol]
-        time = self._since_midnight.of(event.time)
-        side = b"B" if event.is_buy else b"S"
-        stock = padded(event.symbol, 8)
-        # One field for two facts. ELO wins, since a reader needs it to rebuild the queue.
-        attribution = itch.ELO_ATTRIBUTION if event.elo else event.attribution
-        if not attribution:
-            return _ADD(locate, time, event.order_ref, side, event.shares, stock, event.price)
-        mpid = padded(attribution, 4)
-        return _ADD_ATTRIBUTED(locate, time, event.order_ref, side, event.shares, stock, event.price, mpid)
+        out = BytesWriter()
+        self._add(out, event)
+        return out.getvalue()
 
     def _on_shown(self, event: events.Shown) -> None:
-        self.stream.append(self.add_order(event))
+        self._add(self.stream.begin(), event)
+
+    def _begin(self, form: Form, out: BytesWriter, symbol: str, time: int) -> Writing:
+        put = Writing(form, out)
+        put.number(self.locates[symbol])
+        put.number(0)  # The tracking number.
+        put.number(self._since_midnight.of(time))
+        return put
+
+    def _add(self, out: BytesWriter, event: events.Shown) -> None:
+        # One field for two facts. ELO wins, since a reader needs it to rebuild the queue.
+        attribution = itch.ELO_ATTRIBUTION if event.elo else event.attribution
+        put = self._begin(_ADD_ATTRIBUTED if attribution else _ADD, out, event.symbol, event.time)
+        put.number(event.order_ref)
+        put.letter("B" if event.is_buy else "S")
+        put.number(event.shares)
+        put.text(event.symbol)
+        put.number(event.price)
+        if attribution:
+            put.text(attribution)
 
     def _on_executed(self, event: events.ShownExecuted) -> None:
         if event.at_shown_price and event.printable:
-            locate, time = self.locates[event.symbol], self._since_midnight.of(event.time)
-            self.stream.append(_EXECUTED(locate, time, event.order_ref, event.shares, event.match))
+            put = self._begin(_EXECUTED, self.stream.begin(), event.symbol, event.time)
+            put.number(event.order_ref)
+            put.number(event.shares)
+            put.number(event.match)
         else:
             self._on_other(event)
 
     def _on_deleted(self, event: events.ShownDeleted) -> None:
-        locate, time = self.locates[event.symbol], self._since_midnight.of(event.time)
-        self.stream.append(_DELETE(locate, time, event.order_ref))
+        self._begin(_DELETE, self.stream.begin(), event.symbol, event.time).number(event.order_ref)
+
+    def _on_replaced(self, event: events.ShownReplaced) -> None:
+        put = self._begin(_REPLACE, self.stream.begin(), event.symbol, event.time)
+        put.number(event.order_ref)
+        put.number(event.new_order_ref)
+        put.number(event.shares)
+        put.number(event.price)
 
     def _on_imbalance(self, event: events.Imbalance) -> None:
         paired, excess, near, reference = event.paired, event.imbalance, event.near_price, event.reference_price
-        self.stream.append(
-            _IMBALANCE(
-                self.locates[event.symbol],
-                self._since_midnight.of(event.time),
-                paired,
-                abs(excess),
-                b"B" if excess > 0 else b"S" if excess < 0 else b"N" if paired else b"O",
-                event.symbol.encode().ljust(8),
-                event.far_price,
-                near,
-                reference,
-                _CROSSES[event.cross],
-                _variation(near, reference),
-            )
-        )
+        put = self._begin(_IMBALANCE, self.stream.begin(), event.symbol, event.time)
+        put.number(paired)
+        put.number(abs(excess))
+        put.letter("B" if excess > 0 else "S" if excess < 0 else "N" if paired else "O")
+        put.text(event.symbol)
+        put.number(event.far_price)
+        put.number(near)
+        put.number(reference)
+        put.letter(_CROSSES[event.cross])
+        put.letter(_variation(near, reference))
 
     def _on_relayed(self, event: events.Relayed) -> None:
         self.stream.append(self.relayed(event))
@@ -183,12 +192,10 @@ class ItchEncoder:
                 return itch.OrderExecutedWithPrice(locates[symbol], 0, time, ref, shares, match, flag, price)
             case events.ShownReduced(_, symbol, ref, decrement):
                 return itch.OrderCancel(locates[symbol], 0, time, ref, decrement)
-            case events.ShownReplaced(_, symbol, ref, new_ref, shares, price):
-                return itch.OrderReplace(locates[symbol], 0, time, ref, new_ref, shares, price)
             case events.HiddenTrade(_, symbol, shares, price, match):
                 return itch.Trade(locates[symbol], 0, time, 0, "B", shares, symbol, price, match)
             case events.CrossTrade(_, symbol, cross, shares, price, match):
-                return itch.CrossTrade(locates[symbol], 0, time, shares, symbol, price, match, _CROSSES[cross].decode())
+                return itch.CrossTrade(locates[symbol], 0, time, shares, symbol, price, match, _CROSSES[cross])
             case events.BreakerLevels(_, levels):
                 return itch.CircuitBreakerLevels(0, 0, time, *[level * _INDEX_SCALE for level in levels])
             case events.BreakerTripped(_, level):
@@ -211,9 +218,9 @@ class ItchEncoder:
         raise TypeError(f"{event} is not market data")
 
 
-def _variation(near: int, reference: int) -> bytes:
+def _variation(near: int, reference: int) -> str:
     """NOII-2: how far the Near Price is from the Reference Price."""
     if not (near and reference):
-        return b" "
+        return " "
     percent = abs(near - reference) * 100 // reference
-    return ("L123456789"[percent] if percent < 10 else "ABC"[min(percent // 10, 3) - 1]).encode()
+    return "L123456789"[percent] if percent < 10 else "ABC"[min(percent // 10, 3) - 1]

@@ -118,10 +118,10 @@ class MoldPublisher:
             if now >= until:
                 del self._ends[session]
 
-    def _on_recorded(self, session: str, first: int, frames: list[bytes], joined: bytes) -> None:
+    def _on_recorded(self, session: str, first: int, count: int, frames: bytes) -> None:
         self._hub.sequencer.after_commit(partial(self._publish, session, first, frames))
 
-    def _publish(self, session: str, first: int, frames: list[bytes]) -> None:
+    def _publish(self, session: str, first: int, frames: bytes) -> None:
         self._sent = True
         if self._ended:
             self._send_ends(before=session)

@@ -61,4 +61,4 @@ class RerequestServer(asyncio.DatagramProtocol):
         frames: list[bytes] = []
         while len(frames) < count:
             frames += stream.read(request.sequence + len(frames), count - len(frames))
-        return next(mold.packets(session, request.sequence, frames))
+        return mold.packets(session, request.sequence, b"".join(frames))[0]

@@ -5,16 +5,18 @@ from collections.abc import Callable
 from elox.engine.model.settings import port_name
 from elox.gateways.feed.encoder import ItchEncoder
 from elox.gateways.logins import Logins
-from elox.gateways.soup import LoginRefusedError, SoupConnection
+from elox.gateways.soup import Account, LoginRefusedError, SoupConnection
 from elox.gateways.stream import Stream
 from elox.protocols.layout import ProtocolError
 
 
-class Subscriber:
+class Subscriber(Account):
     def __init__(self, name: str, stream: Stream, leave: Callable[[SoupConnection], object]) -> None:
-        self.name = name
-        self.stream = stream
-        self.disconnected = leave
+        super().__init__(name, stream)
+        self._leave = leave
+
+    def disconnected(self, connection: SoupConnection) -> None:
+        self._leave(connection)
 
     def receive(self, packet: bytes) -> None:
         raise ProtocolError("Unsequenced Data came; expected only heartbeats on a market data port")

@@ -7,7 +7,15 @@ from typing import Final
 from elox.engine import queries
 from elox.engine.model.commands import MassCancel, RefuseChange
 from elox.engine.model.eastern import SinceMidnight
-from elox.engine.model.events import PortOpened, Report, SessionStarted, Started, SystemEvent, SystemEventCode
+from elox.engine.model.events import (
+    ChangeRefused,
+    PortOpened,
+    Report,
+    SessionStarted,
+    Started,
+    SystemEvent,
+    SystemEventCode,
+)
 from elox.engine.model.reasons import CancelReason, Refusal, RejectReason
 from elox.engine.model.settings import PortSpec, port_name
 from elox.engine.model.terms import Capacity, Cross, Customer, Instructions, OrderType, Side
@@ -16,7 +24,7 @@ from elox.gateways.hub import Hub
 from elox.gateways.logins import Logins
 from elox.gateways.refusals import UntranslatableError
 from elox.gateways.saved import HeldRequest
-from elox.gateways.soup import LoginRefusedError, SoupConnection
+from elox.gateways.soup import Account, LoginRefusedError, SoupConnection
 from elox.protocols import soup
 from elox.protocols.layout import ProtocolError
 
@@ -25,6 +33,7 @@ CAPACITIES: Final = {"A": Capacity.AGENCY, "P": Capacity.PRINCIPAL, "R": Capacit
 CUSTOMERS: Final = {" ": None, "R": Customer.RETAIL, "N": Customer.NOT_RETAIL, "E": Customer.ELO}
 # E is M-ELO, which is no cross.
 CROSSES: Final = {"N": None, "O": Cross.OPENING, "C": Cross.CLOSING, "H": Cross.HALT, "E": None}
+SIDE_LETTERS: Final = {side: letter for letter, side in SIDES.items()}
 
 _SYSTEM_EVENT: Final = struct.Struct(">cQc")
 
@@ -36,23 +45,22 @@ def check_market_price(instructions: Instructions) -> None:
         raise UntranslatableError(RejectReason.PRICE, "the market price came; expected a limit outside a cross")
 
 
-def is_answered(refusal: Refusal) -> bool:
+def is_passed_over(event: Report) -> bool:
     """OUCH passes over most refused cancels and replaces in silence."""
-    return refusal.reason is RejectReason.CUT_OFF or refusal.on_demand
+    if not isinstance(event, ChangeRefused):
+        return False
+    refusal = event.refusal
+    return refusal.reason is not RejectReason.CUT_OFF and not refusal.on_demand
 
 
-class OuchAccount:
+class OuchAccount(Account):
     def __init__(self, hub: Hub, spec: PortSpec) -> None:
+        super().__init__(spec.name, hub.sequencer.stream(""))
         self.hub = hub
         self.sequencer = hub.sequencer
         self.spec = spec
-        self.name = spec.name
         self.connection: SoupConnection | None = None
-        self.stream = self.sequencer.stream("")
         self.since_midnight = SinceMidnight()
-
-    def receive(self, packet: bytes) -> None:
-        raise NotImplementedError
 
     def report(self, event: Report) -> None:
         raise NotImplementedError

@@ -1,11 +1,10 @@
 """An OUCH 4.2 account: its messages as commands, and its reports as messages."""
 
-import struct
 from typing import Final
 
 from elox.engine.model import commands, events
 from elox.engine.model.commands import CancelOrder, EnterOrder
-from elox.engine.model.events import Accepted, Canceled, Executed
+from elox.engine.model.events import Accepted, Canceled, Executed, Replaced
 from elox.engine.model.reasons import RejectReason
 from elox.engine.model.settings import PortSpec
 from elox.engine.model.terms import SelfMatch
@@ -13,23 +12,20 @@ from elox.gateways import letters
 from elox.gateways.hub import Hub
 from elox.gateways.names import UsedNames
 from elox.gateways.ouch import terms42
-from elox.gateways.ouch.account import SIDES, OuchAccount, check_market_price, is_answered
+from elox.gateways.ouch.account import SIDE_LETTERS, SIDES, OuchAccount, check_market_price, is_passed_over
 from elox.gateways.refusals import UntranslatableError, look_up
 from elox.protocols import ouch42
-from elox.protocols.fields import is_printable, number_at, padded, text_at
+from elox.protocols.fields import Form, Reading, Writing, is_printable
 
-# The busiest messages are packed straight into their Soup packets, by the codec's own layouts.
-_ACCEPTED: Final = struct.Struct(">4s" + ouch42.OUTBOUND.layout(b"A").codes).pack
-_CANCELED: Final = struct.Struct(">4s" + ouch42.OUTBOUND.layout(b"C").codes).pack
-_EXECUTED: Final = struct.Struct(">4s" + ouch42.OUTBOUND.layout(b"E").codes).pack
+# The busiest messages are read and written in their Soup packets.
+_ENTER: Final = Form(ouch42.INBOUND.layout(b"O"), b"U")
+_CANCEL: Final = Form(ouch42.INBOUND.layout(b"X"), b"U")
+_REPLACE: Final = Form(ouch42.INBOUND.layout(b"U"), b"U")
+_ACCEPTED: Final = Form(ouch42.OUTBOUND.layout(b"A"), b"S")
+_REPLACED: Final = Form(ouch42.OUTBOUND.layout(b"U"), b"S")
+_CANCELED: Final = Form(ouch42.OUTBOUND.layout(b"C"), b"S")
+_EXECUTED: Final = Form(ouch42.OUTBOUND.layout(b"E"), b"S")
 _MARKET_PRICE: Final[int] = ouch42.MARKET_PRICE
-
-_SIDES: Final = {ord(letter): side for letter, side in SIDES.items()}
-_SIDE_LETTERS: Final = {side: letter for letter, side in SIDES.items()}
-_SIDE_BYTES: Final = {side: letter.encode() for letter, side in SIDES.items()}
-_CANCEL_BYTES: Final = {reason: letter.encode() for reason, letter in letters.CANCEL.items()}
-_LIQUIDITY_BYTES: Final = {liquidity: letter.encode() for liquidity, letter in letters.LIQUIDITY_42.items()}
-_WEIGHT_BYTES: Final = {effect: letter.encode() for effect, letter in letters.BBO_WEIGHT.items()}
 
 
 class Ouch42Account(OuchAccount):
@@ -41,25 +37,27 @@ class Ouch42Account(OuchAccount):
         self.used = UsedNames(self.sequencer.archive)
 
     def receive(self, packet: bytes) -> None:
-        size = len(packet) - 1
-        if size in (49, 48) and packet[1] == 0x4F:  # O. The customer type is optional.
-            self._enter(packet)
-        elif size == 19 and packet[1] == 0x58:  # X
-            self.hub.change(CancelOrder(self.name, text_at(packet, 2, 14), number_at(packet, 16)))
+        size = len(packet)
+        if 0 <= _ENTER.size - size <= 1 and _ENTER.starts(packet):  # The customer type is optional.
+            self._enter(Reading(_ENTER, packet))
+        elif size == _CANCEL.size and _CANCEL.starts(packet):
+            read = Reading(_CANCEL, packet)
+            self.hub.change(CancelOrder(self.name, read.text(), read.number()))
+        elif size == _REPLACE.size and _REPLACE.starts(packet):
+            self._replace(Reading(_REPLACE, packet))
         else:
             self._receive_other(ouch42.INBOUND.decode(packet[1:]))
 
-    def _enter(self, packet: bytes) -> None:
-        """The offsets are one more than the message's own, for Soup's type byte."""
-        token = text_at(packet, 2, 14)
+    def _enter(self, read: Reading) -> None:
+        token = read.text()
         if self.used.get(token) is not None:
             self.ignored(f"Enter Order repeats token {token!a}")
             return
-        shares, symbol, price = number_at(packet, 17), text_at(packet, 21, 8), number_at(packet, 29)
+        letter, shares, symbol, price = read.letter(), read.number(), read.text(), read.number()
         try:
             _check_token(token)
-            side = _SIDES.get(packet[16]) or look_up(SIDES, chr(packet[16]), "side", RejectReason.SIDE)
-            instructions = terms42.entered(packet[33:])
+            side = SIDES.get(letter) or look_up(SIDES, letter, "side", RejectReason.SIDE)
+            instructions = terms42.entered(read.rest())
             if price == _MARKET_PRICE:
                 check_market_price(instructions)
         except UntranslatableError as error:
@@ -72,9 +70,7 @@ class Ouch42Account(OuchAccount):
             )
 
     def _receive_other(self, message: ouch42.Inbound) -> None:
-        if isinstance(message, ouch42.ReplaceOrder):
-            self._replace(message)
-        elif isinstance(message, ouch42.ModifyOrder):
+        if isinstance(message, ouch42.ModifyOrder):
             if not message.shares:
                 self.ignored("Modify Order has 0 shares; expected 1 or more. Cancel Order removes an order")
             elif message.side in SIDES:
@@ -84,84 +80,77 @@ class Ouch42Account(OuchAccount):
         elif isinstance(message, ouch42.TradeNow):
             self.sequencer.submit(commands.TradeNow(self.name, message.token))
 
-    def _replace(self, message: ouch42.ReplaceOrder) -> None:
-        old, new = message.existing_token, message.new_token
+    def _replace(self, read: Reading) -> None:
+        old, new = read.text(), read.text()
         order = self.live_order(old)
         if order is None or self.used.get(new) is not None:
             self.ignored(f"Replace Order from {old!a} to {new!a}; expected a live order and an unused token")
             return
-        limit = None if message.price == ouch42.MARKET_PRICE else message.price
+        shares, price = read.number(), read.number()
+        limit = None if price == _MARKET_PRICE else price
         try:
             _check_token(new)
-            terms = terms42.replaced(order.profile.given, message.tif, message.display, message.iso, message.min_qty)
+            terms = terms42.replaced(order.profile.given, read.number(), read.letter(), read.letter(), read.number())
             if limit is None:
                 check_market_price(terms)
         except UntranslatableError as error:
             self.refuse_replace(order, new, error.refusal)
         else:
-            self.hub.change(commands.ReplaceOrder(self.name, old, new, message.shares, limit, terms))
+            self.hub.change(commands.ReplaceOrder(self.name, old, new, shares, limit, terms))
 
     def report(self, event: events.Report) -> None:
-        time = self.since_midnight.of(event.time)
-        name = event.token
-        token = padded(name, 14)
         if type(event) is Accepted:
-            self.used.add(name)
-            tif, display, capacity, iso, min_qty, cross = terms42.echo(event.instructions)
-            packet = _ACCEPTED(
-                b"\x00\x43SA",
-                time,
-                token,
-                _SIDE_BYTES[event.side],
-                event.shares,
-                padded(event.symbol, 8),
-                event.price or ouch42.MARKET_PRICE,
-                tif,
-                padded(event.firm, 4),
-                display if event.shown_price is None else b"Z",
-                event.order_ref,
-                capacity,
-                iso,
-                min_qty,
-                cross,
-                b"L",
-                _WEIGHT_BYTES[event.quote_effect],
-            )
-            self.stream.append(packet)
+            put = self._placed(_ACCEPTED, event, event.shares)
+            put.letter(letters.BBO_WEIGHT[event.quote_effect])
         elif type(event) is Canceled and event.prevented is None:
-            self.stream.append(_CANCELED(b"\x00\x1dSC", time, token, event.decrement, _CANCEL_BYTES[event.reason]))
+            put = self._begin(_CANCELED, event.time, event.token)
+            put.number(event.decrement)
+            put.letter(letters.CANCEL[event.reason])
         elif type(event) is Executed:
-            flag = _LIQUIDITY_BYTES[event.liquidity]
-            self.stream.append(_EXECUTED(b"\x00\x29SE", time, token, event.shares, event.price, flag, event.match))
-        elif (message := self._other_report(event, time)) is not None:
-            self.send(ouch42.OUTBOUND.encode(message))
+            put = self._begin(_EXECUTED, event.time, event.token)
+            put.number(event.shares)
+            put.number(event.price)
+            put.letter(letters.LIQUIDITY_42[event.liquidity])
+            put.number(event.match)
+        elif type(event) is Replaced:
+            put = self._placed(_REPLACED, event, event.open_shares)
+            put.text(event.previous_token)
+            put.letter(letters.BBO_WEIGHT[event.quote_effect])
+        elif not is_passed_over(event):
+            message = self._other_report(event, self.since_midnight.of(event.time))
+            if message is not None:
+                self.send(ouch42.OUTBOUND.encode(message))
+
+    def _begin(self, form: Form, time: int, token: str) -> Writing:
+        put = Writing(form, self.stream.begin())
+        put.number(self.since_midnight.of(time))
+        put.text(token)
+        return put
+
+    def _placed(self, form: Form, event: Accepted | Replaced, shares: int) -> Writing:
+        """Accepted and Replaced are the same as far as the order's state."""
+        self.used.add(event.token)
+        tif, display, capacity, iso, min_qty, cross = terms42.echo(event.instructions)
+        put = self._begin(form, event.time, event.token)
+        put.letter(SIDE_LETTERS[event.side])
+        put.number(shares)
+        put.text(event.symbol)
+        put.number(event.price or _MARKET_PRICE)
+        put.number(tif)
+        put.text(event.firm)
+        put.letter(display if event.shown_price is None else "Z")
+        put.number(event.order_ref)
+        put.letter(capacity)
+        put.letter(iso)
+        put.number(min_qty)
+        put.letter(cross)
+        put.letter("L" if shares else "D")
+        return put
 
     def _other_report(self, event: events.Report, time: int) -> ouch42.Outbound | None:
         token = event.token
-        if isinstance(event, events.Replaced):
-            self.used.add(token)
-            tif, display, capacity, iso, min_qty, cross = terms42.echo(event.instructions)
-            return ouch42.Replaced(
-                time,
-                token,
-                _SIDE_LETTERS[event.side],
-                event.open_shares,
-                event.symbol,
-                event.price or ouch42.MARKET_PRICE,
-                tif,
-                event.firm,
-                display.decode() if event.shown_price is None else "Z",
-                event.order_ref,
-                capacity.decode(),
-                iso.decode(),
-                min_qty,
-                cross.decode(),
-                "L" if event.open_shares else "D",
-                event.previous_token,
-                letters.BBO_WEIGHT[event.quote_effect],
-            )
         if isinstance(event, events.Modified):
-            return ouch42.Modified(time, token, _SIDE_LETTERS[event.side], event.open_shares)
+            return ouch42.Modified(time, token, SIDE_LETTERS[event.side], event.open_shares)
         if isinstance(event, events.Rejected):
             self.used.add(token)
             return ouch42.Rejected(time, token, terms42.REJECT_LETTERS.get(event.refusal.reason, "O"))
@@ -174,7 +163,7 @@ class Ouch42Account(OuchAccount):
             return ouch42.PriorityUpdate(time, token, event.price or 0, letters.display(event), event.order_ref)
         if isinstance(event, events.CancelPending):
             return ouch42.CancelPending(time, token)
-        if isinstance(event, events.ChangeRefused) and is_answered(event.refusal):
+        if isinstance(event, events.ChangeRefused):
             if not event.is_replace:
                 return ouch42.CancelReject(time, token)
             self.used.add(event.request)

@@ -7,24 +7,38 @@ letter fields, its ClOrdID and its appendage.
 from bisect import bisect_left
 from typing import Final
 
+from librt.strings import read_u16_be, write_u16_be, write_u32_be, write_u64_be
 from msgspec.structs import replace
 
 from elox.engine.model import commands, events
+from elox.engine.model.commands import CancelOrder, EnterOrder, ReplaceOrder
+from elox.engine.model.events import Accepted, Canceled, Executed, Replaced
 from elox.engine.model.names import is_mpid
 from elox.engine.model.reasons import CancelReason, Prevented, RejectReason
 from elox.engine.model.settings import PortSpec
-from elox.engine.model.terms import Instructions, SelfMatch, Side, TimeInForce
+from elox.engine.model.terms import Instructions, SelfMatch, Side
 from elox.gateways import letters
 from elox.gateways.hub import Hub
-from elox.gateways.ouch import inputs, terms50
-from elox.gateways.ouch.account import CAPACITIES, SIDES, OuchAccount, check_market_price, is_answered
+from elox.gateways.ouch import appendages, inputs, terms50
+from elox.gateways.ouch.account import CAPACITIES, SIDE_LETTERS, SIDES, OuchAccount, check_market_price, is_passed_over
+from elox.gateways.ouch.appendages import Echo, Given
 from elox.gateways.refusals import UntranslatableError, look_up
 from elox.protocols import ouch50
-from elox.protocols.formats import binaryfile
-from elox.protocols.layout import pad, unpad
+from elox.protocols.fields import Form, Reading, Writing
+from elox.protocols.layout import unpad
 from elox.protocols.ouch50 import Tag
 
-_SIDE_LETTERS: Final = {side: letter for letter, side in SIDES.items()}
+# The busiest messages are read and written in their Soup packets.
+_ENTER: Final = Form(ouch50.INBOUND.layout(b"O"), b"U")
+_CANCEL: Final = Form(ouch50.INBOUND.layout(b"X"), b"U")
+_REPLACE: Final = Form(ouch50.INBOUND.layout(b"U"), b"U")
+_ACCEPTED: Final = Form(ouch50.OUTBOUND.layout(b"A"), b"S")
+_REPLACED: Final = Form(ouch50.OUTBOUND.layout(b"U"), b"S")
+_CANCELED: Final = Form(ouch50.OUTBOUND.layout(b"C"), b"S")
+_EXECUTED: Final = Form(ouch50.OUTBOUND.layout(b"E"), b"S")
+_MARKET_PRICE: Final[int] = ouch50.MARKET_PRICES[0]
+_OTHER_MARKET_PRICE: Final[int] = ouch50.MARKET_PRICES[1]
+
 _AIQ_LETTERS: Final = {strategy: letter for letter, strategy in terms50.AIQ_STRATEGIES.items()}
 _LAST_REF: Final = 0xFFFFFFFF
 _MOST_DISABLES: Final = 1000
@@ -35,54 +49,66 @@ class Ouch50Account(OuchAccount):
         super().__init__(hub, spec)
         self.memos: dict[str, bytes] = {}  # Of the live orders.
         self._filled = self.sequencer.stream("")  # The token and ClOrdID of each fill, for a break to echo.
-        self._replacing = ""  # The ClOrdID of the replace now before the engine.
+        self._replacing = b""  # The ClOrdID of the replace now before the engine.
+        self._refs = self._disabled = ""  # How the names of the session's counters begin.
 
     def last_ref(self, channel: int) -> int:
         return self.sequencer.counter(self._series(channel))
 
     def _series(self, channel: int) -> str:
         """NOW-25: each channel has its own UserRefNums."""
-        return f"{self.stream.name}/ref/{channel}" if channel else f"{self.stream.name}/ref"
+        return f"{self._refs}/{channel}" if channel else self._refs
 
     def forget_names(self) -> None:
         self._filled = self.sequencer.stream(f"{self.stream.name}/filled")
+        self._refs, self._disabled = f"{self.stream.name}/ref", f"{self.stream.name}/disabled/"
 
     def end_session(self) -> None:
         super().end_session()
         self.sequencer.drop_stream(self._filled.name)
 
     def receive(self, packet: bytes) -> None:
-        request = ouch50.INBOUND.decode(packet[1:])
-        channel = ouch50.channel_of(request)
+        if _is_whole(_ENTER, packet):
+            self._enter(Reading(_ENTER, packet), _given(ouch50.EnterOrder, _ENTER, packet))
+        elif (len(packet) == _CANCEL.size and _CANCEL.starts(packet)) or _is_whole(_CANCEL, packet):
+            self._cancel(Reading(_CANCEL, packet), _given(ouch50.CancelOrder, _CANCEL, packet))
+        elif _is_whole(_REPLACE, packet):
+            self._replace(Reading(_REPLACE, packet), _given(ouch50.ReplaceOrder, _REPLACE, packet))
+        else:
+            request = ouch50.INBOUND.decode(packet[1:])
+            form = Form(ouch50.INBOUND.layout(request.TYPE), b"U")
+            self._receive_other(request, _given(type(request), form, packet))
+
+    def _receive_other(self, request: ouch50.Inbound, given: Given) -> None:
+        channel = given.channel
         match request:
-            case ouch50.CancelOrder(ref, qty):
-                self._check_tags(request)
-                self.hub.change(commands.CancelOrder(self.name, self._live_token(ref, channel), qty))
             case ouch50.ModifyOrder():
-                self._modify(request, channel)
+                self._modify(request, given)
             case ouch50.AccountQuery():
-                self._check_tags(request)
+                self._check_tags(given)
                 now = self._now()
                 self._answer(ouch50.AccountQueryResponse(now, min(self.last_ref(channel) + 1, _LAST_REF)), channel)
-            case _ if (ref := getattr(request, "ref", 0)) <= self.last_ref(channel):
-                self.ignored(f"UserRefNum {_token(ref, channel)} came; expected more than {self.last_ref(channel)}")
-            case ouch50.EnterOrder():
-                self._enter(request, channel)
-            case ouch50.ReplaceOrder():
-                self._replace(request, channel)
             case ouch50.MassCancel() | ouch50.DisableEntry() | ouch50.EnableEntry():
-                self._about_the_account(request, channel)
+                if self._is_new(request.ref, channel):
+                    self._about_the_account(request, given)
 
-    def _check_tags(self, request: ouch50.Inbound) -> None:
+    def _is_new(self, ref: int, channel: int) -> bool:
+        last = self.last_ref(channel)
+        if ref <= last:
+            self.ignored(f"UserRefNum {_token(ref, channel)} came; expected more than {last}")
+        return ref > last
+
+    def _check_tags(self, given: Given) -> None:
         """Raises UntranslatableError for a tag that this request cannot obey."""
-        tags: ouch50.Appendage | None = getattr(request, "appendage", None)
-        for tag in tags or ():
-            treatment, name = inputs.of_tag(type(request), tag)
+        for treatment, name in given.unheeded:
             if treatment is inputs.Treatment.REFUSED:
-                text = f"{type(request).__name__} has {name}, which it does not take"
+                text = f"{given.message} has {name}, which it does not take"
                 raise UntranslatableError(RejectReason.UNSUPPORTED, text)
-            if treatment is inputs.Treatment.HARMLESS:
-                self.hub.complain("tag ignored", self.name, f"{name} means nothing on {type(request).__name__}")
+            self.hub.complain("tag ignored", self.name, f"{name} means nothing on {given.message}")
+
+    def _cancel(self, read: Reading, given: Given) -> None:
+        self._check_tags(given)
+        self.hub.change(CancelOrder(self.name, self._live_token(read.number(), given.channel), read.number()))
 
     def _live_token(self, ref: int, channel: int) -> str:
         token = _token(ref, channel)
@@ -91,21 +117,22 @@ class Ouch50Account(OuchAccount):
             return str(ref) if ouch50.decode_appendage(memo[19:]).get(Tag.USER_REF_IDX) == channel else token
         return token
 
-    def _modify(self, message: ouch50.ModifyOrder, channel: int) -> None:
+    def _modify(self, message: ouch50.ModifyOrder, given: Given) -> None:
         try:
-            self._check_tags(message)
+            self._check_tags(given)
             side = look_up(SIDES, message.side, "Modify Order's side", RejectReason.SIDE)
         except UntranslatableError as error:
             self.ignored(error.refusal.text)
         else:
-            self.hub.change(commands.ModifyOrder(self.name, self._live_token(message.ref, channel), side, message.qty))
+            token = self._live_token(message.ref, given.channel)
+            self.hub.change(commands.ModifyOrder(self.name, token, side, message.qty))
 
     def _about_the_account(
-        self, message: ouch50.MassCancel | ouch50.DisableEntry | ouch50.EnableEntry, channel: int
+        self, message: ouch50.MassCancel | ouch50.DisableEntry | ouch50.EnableEntry, given: Given
     ) -> None:
-        now = self._now()
+        now, channel = self._now(), given.channel
         try:
-            self._check_tags(message)
+            self._check_tags(given)
             if isinstance(message, ouch50.MassCancel):
                 self._mass_cancel(message, channel, now)
             else:
@@ -132,11 +159,11 @@ class Ouch50Account(OuchAccount):
                 and firm in ("", order.profile.firm)
                 and (side is None or (side is Side.BUY) == (order.side is Side.BUY))
             ):
-                self.sequencer.submit(commands.CancelOrder(self.name, token))
+                self.sequencer.submit(CancelOrder(self.name, token))
 
     def _switch_entry(self, message: ouch50.DisableEntry | ouch50.EnableEntry, channel: int, now: int) -> None:
         firm, disables = message.firm.upper(), isinstance(message, ouch50.DisableEntry)
-        switch, switches = f"{self.stream.name}/disabled/{firm}", f"{self.stream.name}/disables"
+        switch, switches = self._disabled + firm, f"{self.stream.name}/disables"
         if firm not in ("", self.spec.member) and not (self.spec.any_firm and is_mpid(firm)):
             raise UntranslatableError(RejectReason.FIRM, f"firm is {firm!a}; expected {self.spec.member} or none")
         if disables != bool(self.sequencer.counter(switch)):
@@ -148,94 +175,158 @@ class Ouch50Account(OuchAccount):
         answer = ouch50.EntryDisabled if disables else ouch50.EntryEnabled
         self._answer(answer(now, message.ref, message.firm), channel, message.ref)
 
-    def _enter(self, message: ouch50.EnterOrder, channel: int) -> None:
-        token = _token(message.ref, channel)
-        terms = message.tif + message.display + message.capacity + message.iso + message.cross_type
-        memo = _memo(terms, message.cl_ord_id, message.appendage)
+    def _enter(self, read: Reading, given: Given) -> None:
+        ref = read.number()
+        if not self._is_new(ref, given.channel):
+            return
+        token = _token(ref, given.channel)
+        letter, shares, symbol, price = read.letter(), read.number(), read.text(), read.number()
+        memo = read.rest()[:19] + given.kept
         try:
-            side = look_up(SIDES, message.side, "side", RejectReason.SIDE)
-            self._check_tags(message)
-            _check_unchanged(message.appendage, Tag.SIDE, "Side", message.side, RejectReason.SIDE)
-            instructions = terms50.instructions(terms, memo[19:], side is Side.BUY)
-            for firm in ("", instructions.firm or self.spec.member):
-                if self.sequencer.counter(f"{self.stream.name}/disabled/{firm}"):
-                    raise UntranslatableError(
-                        RejectReason.ENTRY_DISABLED, "order entry is disabled; expected Enable first"
-                    )
-            limit = _limit(message.price, instructions)
+            side = SIDES.get(letter) or look_up(SIDES, letter, "side", RejectReason.SIDE)
+            if given.tags:
+                self._check_tags(given)
+                _check_unchanged(given.tags, Tag.SIDE, "Side", letter, RejectReason.SIDE)
+            instructions = terms50.instructions(memo[:5], given.kept, letter == "B")
+            firm = instructions.firm or self.spec.member
+            if self.sequencer.counter(self._disabled) or self.sequencer.counter(self._disabled + firm):
+                raise UntranslatableError(RejectReason.ENTRY_DISABLED, "order entry is disabled; expected Enable first")
+            limit = _limit(price, instructions)
         except UntranslatableError as error:
-            self.sequencer.submit(commands.RefuseOrder(self.name, token, message.symbol, error.refusal, memo))
+            self.sequencer.submit(commands.RefuseOrder(self.name, token, symbol, error.refusal, memo))
         else:
-            self.hub.enter(
-                commands.EnterOrder(self.name, token, message.symbol, side, message.qty, limit, instructions, memo)
-            )
+            self.hub.enter(EnterOrder(self.name, token, symbol, side, shares, limit, instructions, memo))
 
-    def _replace(self, message: ouch50.ReplaceOrder, channel: int) -> None:
-        old, new = self._live_token(message.orig_ref, channel), _token(message.ref, channel)
-        order = self.live_order(old)
+    def _replace(self, read: Reading, given: Given) -> None:
+        old, ref = self._live_token(read.number(), given.channel), read.number()
+        if not self._is_new(ref, given.channel):
+            return
+        order, new = self.live_order(old), _token(ref, given.channel)
         if order is None:
             self.ignored(f"Replace Order names UserRefNum {old}; expected a live order")
             return
-        before, self._replacing = self.memos[old], message.cl_ord_id
-        terms = message.tif + message.display + chr(before[2]) + message.iso + chr(before[4])
-        tags = ouch50.decode_appendage(before[19:])
-        if message.tif != "6":
-            tags.pop(Tag.EXPIRE_TIME, None)
-        memo = _memo(terms, message.cl_ord_id, tags | message.appendage | {Tag.FIRM: tags.get(Tag.FIRM, "")})
+        shares, price, rest, before = read.number(), read.number(), read.rest(), self.memos[old]
+        # A Replace has no capacity or cross type.
+        terms, self._replacing = rest[:2] + before[2:3] + rest[2:3] + before[4:5], rest[3:17]
+        kept = appendages.replaced(before[19:], given.kept, terms.startswith(b"6"))
         try:
-            self._check_tags(message)
-            _check_unchanged(message.appendage, Tag.FIRM, "Firm", order.profile.firm, RejectReason.FIRM)
-            _check_unchanged(message.appendage, Tag.SIDE, "Side", _SIDE_LETTERS[order.side], RejectReason.SIDE)
-            instructions = terms50.instructions(terms, memo[19:], order.side is Side.BUY)
-            # An on-open order that outlasted its cross is an ordinary one now.
-            instructions = replace(instructions, cross=order.profile.cross)
-            limit = _limit(message.price, instructions)
+            if given.tags:
+                self._check_tags(given)
+                _check_unchanged(given.tags, Tag.FIRM, "Firm", order.profile.firm, RejectReason.FIRM)
+                _check_unchanged(given.tags, Tag.SIDE, "Side", SIDE_LETTERS[order.side], RejectReason.SIDE)
+            instructions = terms50.instructions(terms, kept, order.side is Side.BUY)
+            if instructions.cross is not order.profile.cross:  # An on-open order that outlasted its cross is ordinary.
+                instructions = replace(instructions, cross=order.profile.cross)
+            limit = _limit(price, instructions)
         except UntranslatableError as error:
             self.refuse_replace(order, new, error.refusal)
         else:
-            self.hub.change(commands.ReplaceOrder(self.name, old, new, message.qty, limit, instructions, memo=memo))
+            memo = terms + self._replacing + kept
+            self.hub.change(ReplaceOrder(self.name, old, new, shares, limit, instructions, memo=memo))
 
     def _now(self) -> int:
         self.sequencer.submit(commands.PassTime())
         return self.since_midnight.of(self.sequencer.engine.market.now)
 
+    def _spend(self, ref: int, channel: int) -> None:
+        if ref > self.last_ref(channel):
+            self.sequencer.set_counter(self._series(channel), ref)
+
     def _answer(self, message: ouch50.Outbound, channel: int, spends: int = 0) -> None:
-        if spends and spends > self.last_ref(channel):
-            self.sequencer.set_counter(self._series(channel), spends)
+        self._spend(spends, channel)
         if channel:
             tags: ouch50.Appendage = getattr(message, "appendage", None) or {}
             message = replace(message, appendage=tags | {Tag.USER_REF_IDX: channel})
         self.send(ouch50.OUTBOUND.encode(message))
 
     def report(self, event: events.Report) -> None:
+        if type(event) is Accepted:
+            self._placed(event, event.shares, "")
+        elif type(event) is Canceled and event.prevented is None:
+            self._canceled(event)
+        elif type(event) is Executed:
+            self._executed(event)
+        elif type(event) is Replaced:
+            del self.memos[event.previous_token]
+            self._placed(event, event.open_shares, event.previous_token)
+        elif not is_passed_over(event):
+            self._other_report(event)
+
+    def _begin(self, form: Form, time: int, appendage: bytes) -> Writing:
+        put = Writing(form, self.stream.begin(), len(appendage))
+        put.number(self.since_midnight.of(time))
+        return put
+
+    def _placed(self, event: Accepted | Replaced, shares: int, previous: str) -> None:
+        memo, (channel, ref) = event.memo, _numbers(event.token)
+        if shares:
+            self.memos[event.token] = memo
+        self._spend(ref, channel)
+        echo: Echo = appendages.echo(
+            event.instructions, memo[19:], event.firm, event.quote_effect, channel, bool(previous)
+        )
+        put = self._begin(_REPLACED if previous else _ACCEPTED, event.time, echo.appendage)
+        if previous:
+            put.number(_numbers(previous)[1])
+        put.number(ref)
+        put.letter(SIDE_LETTERS[event.side])
+        put.number(shares)
+        put.text(event.symbol)
+        put.number(event.price or _MARKET_PRICE)
+        put.letter("3" if echo.is_ioc else chr(memo[0]))
+        put.letter("N" if echo.is_hidden else chr(memo[1]) if event.shown_price is None else "Z")
+        put.number(event.order_ref)
+        put.letter(chr(memo[2]) if chr(memo[2]) in CAPACITIES else "O")
+        put.number(memo[3])
+        put.number(memo[4])
+        put.letter("L" if shares else "D")
+        put.padded(memo[5:19])
+        put.rest(echo.appendage)
+
+    def _canceled(self, event: Canceled) -> None:
+        channel, ref = _numbers(event.token)
+        appendage = appendages.OF_CHANNEL[channel] if channel else b""
+        put = self._begin(_CANCELED, event.time, appendage)
+        put.number(ref)
+        put.number(event.decrement)
+        # OUCH 5.0 has no letter for a cross order that was left unfilled.
+        put.letter(letters.CANCEL[CancelReason.IOC if event.reason is CancelReason.CROSS_UNFILLED else event.reason])
+        put.rest(appendage)
+        if not event.open_shares:
+            del self.memos[event.token]
+
+    def _executed(self, event: Executed) -> None:
+        channel, ref = _numbers(event.token)
+        cl_ord_id, out = self.memos[event.token][5:19], self._filled.begin()
+        write_u16_be(out, 13 + len(cl_ord_id))
+        write_u64_be(out, event.match)
+        write_u32_be(out, ref)
+        out.write(cl_ord_id)
+        out.append(channel)
+        appendage = appendages.OF_CHANNEL[channel]
+        put = self._begin(_EXECUTED, event.time, appendage)
+        put.number(ref)
+        put.number(event.shares)
+        put.number(event.price)
+        put.letter(letters.LIQUIDITY[event.liquidity])
+        put.number(event.match)
+        put.rest(appendage)
+        if not event.open_shares:
+            del self.memos[event.token]
+
+    def _other_report(self, event: events.Report) -> None:
         time, (channel, ref) = self.since_midnight.of(event.time), _numbers(event.token)
         match event:
-            case events.Accepted() | events.Replaced():
-                self._answer(self._placed(event, time, ref), channel, ref)
             case events.Rejected():
                 code = terms50.REJECT_CODES.get(event.refusal.reason, terms50.OTHER)
                 self._answer(ouch50.Rejected(time, ref, code, unpad(event.memo[5:19])), channel, ref)
-            case events.Executed():
-                self._filled.append(
-                    binaryfile.record(
-                        event.match.to_bytes(8) + ref.to_bytes(4) + self.memos[event.token][5:19] + channel.to_bytes()
-                    )
-                )
-                self._answer(
-                    ouch50.Executed(
-                        time, ref, event.shares, event.price, letters.LIQUIDITY[event.liquidity], event.match
-                    ),
-                    channel,
-                )
-            case events.Canceled(prevented=None | Prevented(mode=SelfMatch.DECREMENT_BOTH_NO_DETAILS)):
-                # OUCH 5.0 has no letter for a cross order that was left unfilled.
-                reason = CancelReason.IOC if event.reason is CancelReason.CROSS_UNFILLED else event.reason
-                self._answer(ouch50.Canceled(time, ref, event.decrement, letters.CANCEL[reason]), channel)
+            case events.Canceled(prevented=Prevented(mode=SelfMatch.DECREMENT_BOTH_NO_DETAILS)):
+                self._answer(ouch50.Canceled(time, ref, event.decrement, letters.CANCEL[event.reason]), channel)
             case events.Canceled(prevented=Prevented(shares, price, liquidity, mode, level)):
                 flags = letters.LIQUIDITY[liquidity], _AIQ_LETTERS[mode, level]
                 self._answer(ouch50.AiqCanceled(time, ref, event.decrement, "Q", shares, price, *flags), channel)
             case events.Modified():
-                self._answer(ouch50.Modified(time, ref, _SIDE_LETTERS[event.side], event.open_shares), channel)
+                self._answer(ouch50.Modified(time, ref, SIDE_LETTERS[event.side], event.open_shares), channel)
             case events.Repriced():
                 if event.order_ref != event.previous_ref:
                     self._answer(
@@ -252,11 +343,11 @@ class Ouch50Account(OuchAccount):
                 self._answer(ouch50.Restated(time, ref, "R", shown), channel)
             case events.CancelPending():
                 self._answer(ouch50.CancelPending(time, ref), channel)
-            case events.ChangeRefused() if is_answered(event.refusal):
+            case events.ChangeRefused():
                 if event.is_replace:
                     code = terms50.REJECT_CODES.get(event.refusal.reason, terms50.OTHER)
                     channel, ref = _numbers(event.request)
-                    self._answer(ouch50.Rejected(time, ref, code, self._replacing), channel, ref)
+                    self._answer(ouch50.Rejected(time, ref, code, unpad(self._replacing)), channel, ref)
                 else:
                     self._answer(ouch50.CancelReject(time, ref), channel)
             case events.TradeBroken():
@@ -268,36 +359,6 @@ class Ouch50Account(OuchAccount):
                 )
         if getattr(event, "open_shares", 1) == 0:
             del self.memos[event.token]
-
-    def _placed(self, event: events.Accepted | events.Replaced, time: int, ref: int) -> ouch50.Outbound:
-        memo = self.memos[event.token] = event.memo
-        tif, display, capacity, iso, cross = map(chr, memo[:5])
-        tags = ouch50.decode_appendage(memo[19:]) | {Tag.FIRM: event.firm}
-        if isinstance(event, events.Replaced):
-            del self.memos[event.previous_token]
-            tags = {tag: value for tag, value in tags.items() if tag in terms50.ON_REPLACED}
-        if event.quote_effect is not None:
-            tags[Tag.BBO_WEIGHT] = letters.BBO_WEIGHT[event.quote_effect]
-        shares = event.shares if isinstance(event, events.Accepted) else event.open_shares
-        fields = (
-            ref,
-            _SIDE_LETTERS[event.side],
-            shares,
-            event.symbol,
-            event.price or ouch50.MARKET_PRICES[0],
-            "3" if event.instructions.tif is TimeInForce.IOC else tif,
-            "N" if event.instructions.is_hidden else display if event.shown_price is None else "Z",
-            event.order_ref,
-            capacity if capacity in CAPACITIES else "O",
-            iso,
-            cross,
-            "L" if shares else "D",
-            unpad(memo[5:19]),
-            dict(sorted(tags.items())),
-        )
-        if isinstance(event, events.Replaced):
-            return ouch50.Replaced(time, _numbers(event.previous_token)[1], *fields)
-        return ouch50.Accepted(time, *fields)
 
     def _cl_ord_id(self, match: int, ref: int, channel: int) -> str:
         key = match.to_bytes(8) + ref.to_bytes(4)
@@ -318,8 +379,10 @@ def _token(ref: int, channel: int) -> str:
 
 def _numbers(token: str) -> tuple[int, int]:
     """The channel and the UserRefNum."""
-    channel, _, ref = token.rpartition(":")
-    return int(channel or 0), int(ref)
+    if token.isdigit():
+        return 0, int(token)
+    channel, _, ref = token.partition(":")
+    return int(channel), int(ref)
 
 
 def _check_unchanged(tags: ouch50.Appendage, tag: Tag, name: str, value: str, reason: RejectReason) -> None:
@@ -327,13 +390,18 @@ def _check_unchanged(tags: ouch50.Appendage, tag: Tag, name: str, value: str, re
         raise UntranslatableError(reason, f"{name} is {tags[tag]!a}; expected {value}, which the order has")
 
 
-def _memo(terms: str, cl_ord_id: str, tags: ouch50.Appendage) -> bytes:
-    known = {tag: value for tag, value in sorted(tags.items()) if tag in inputs.ORDER_TAGS}
-    return terms.encode("latin-1") + pad(cl_ord_id, 14) + ouch50.encode_appendage(known)
+def _is_whole(form: Form, packet: bytes) -> bool:
+    """Whether it is of this type, and as long as its appendage's length says."""
+    spare = len(packet) - form.size - 2
+    return spare >= 0 and form.starts(packet) and spare == int(read_u16_be(packet, form.size))
+
+
+def _given(message: type[ouch50.Inbound], form: Form, packet: bytes) -> Given:
+    return appendages.given(message, packet[form.size + 2 :])
 
 
 def _limit(price: int, instructions: Instructions) -> int | None:
-    if price in ouch50.MARKET_PRICES:
+    if price in (_MARKET_PRICE, _OTHER_MARKET_PRICE):
         check_market_price(instructions)
         return None
     if price >= 1 << 36:

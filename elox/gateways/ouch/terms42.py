@@ -102,7 +102,7 @@ def replaced(old: Instructions, tif: int, display: str, iso: str, min_qty: int) 
 
 
 @lru_cache(maxsize=1024)
-def echo(given: Instructions) -> tuple[int, bytes, bytes, bytes, int, bytes]:
+def echo(given: Instructions) -> tuple[int, str, str, str, int, str]:
     """Time in force, display, capacity, sweep, minimum quantity and cross type, for Accepted and Replaced."""
     kind = Instructions(
         order_type=given.order_type,
@@ -116,11 +116,11 @@ def echo(given: Instructions) -> tuple[int, bytes, bytes, bytes, int, bytes]:
     tifs = {value: key for key, value in _TIMES_IN_FORCE.items()}
     return (
         tifs.get(given.tif, given.life_ns // SECOND),
-        display.encode(),
-        _code(CAPACITIES, given.capacity, "O").encode(),
-        _code(_SWEEPS, given.sweep, "N").encode(),
+        display,
+        _code(CAPACITIES, given.capacity, "O"),
+        _code(_SWEEPS, given.sweep, "N"),
         given.min_quantity,
-        b"E" if given.order_type is OrderType.MIDPOINT_ELO else _code(CROSSES, given.cross, "N").encode(),
+        "E" if given.order_type is OrderType.MIDPOINT_ELO else _code(CROSSES, given.cross, "N"),
     )
 
 

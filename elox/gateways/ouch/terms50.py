@@ -45,8 +45,6 @@ AIQ_STRATEGIES: Final[dict[str, tuple[SelfMatch | None, SelfMatchLevel | None]]]
     "N": (SelfMatch.ALLOW, SelfMatchLevel.NONE),
     **{row[place]: (mode, level) for level, row in _LEVELS.items() for place, mode in enumerate(_STRATEGIES)},
 }
-# What Replaced may carry. Accepted carries whatever came.
-ON_REPLACED: Final = (2, 3, 5, 6, 12, 15, 16, 17, 28, 29, 30)
 
 REJECT_CODES: Final = {
     RejectReason.NO_QUOTE: 1,
@@ -82,9 +80,9 @@ OTHER: Final = 15
 
 
 @lru_cache(maxsize=1024)
-def instructions(letters: str, appendage: bytes, is_buy: bool) -> Instructions:
+def instructions(letters: bytes, appendage: bytes, is_buy: bool) -> Instructions:
     """`letters` are the time in force, display, capacity, sweep and cross type."""
-    tif, display, capacity, iso, cross = list(letters)
+    tif, display, capacity, iso, cross = list(letters.decode("latin-1"))
     tags = decode_appendage(appendage)
     sign = 1 if is_buy else -1
     seconds = _number(tags, Tag.EXPIRE_TIME)

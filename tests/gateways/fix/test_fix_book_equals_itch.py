@@ -11,6 +11,7 @@ import pytest
 from elox.client import FeedBook, FixBook
 from elox.client.fix_message import Fields
 from elox.engine.model.reasons import CommandError
+from elox.gateways.stream import split
 from elox.protocols import itch
 from elox.protocols.fix.framing import Framer
 from tests.support import random_days, random_flow, spec
@@ -34,7 +35,7 @@ class Itch:
         self.book, self.trades = FeedBook(), []
 
         def follow():
-            encoder.stream.listeners.append(lambda _, frames, __: [self.apply(frame) for frame in frames])
+            encoder.stream.listeners.append(lambda _, __, frames: [self.apply(frame) for frame in split(frames)])
 
         encoder.on_new_session.append(follow)
         follow()
