@@ -7,6 +7,8 @@ When the clock runs far ahead, the deadlines are fired a turn at a time, each tu
 up, a simulated clock shows how far it has come, and commands are carried out at that time.
 """
 
+# Compiled: every command goes through it.
+
 import asyncio
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager

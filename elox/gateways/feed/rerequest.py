@@ -1,5 +1,7 @@
 """The MoldUDP64 re-request server: one packet for one request, at a bounded rate."""
 
+# Not compiled: it runs seldom.
+
 import asyncio
 from typing import Any, Final, cast
 
