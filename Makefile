@@ -18,7 +18,7 @@ test: $(VENV)/.test
 	$(BIN)/pytest $(PYTEST)
 
 test-compiled: $(COMPILED)/.built
-	cp -R tests docs config pyproject.toml $(COMPILED)
+	cp -R tests benchmarks docs config pyproject.toml $(COMPILED)
 	cd $(COMPILED) && PYTHONPATH=$$PWD ../../$(BIN)/python -m elox --version | grep compiled
 	cd $(COMPILED) && PYTHONPATH=$$PWD ../../$(BIN)/pytest $(PYTEST) -m "not uncompiled" \
 		tests/engine tests/protocols tests/gateways tests/server tests/fuzz

@@ -5,6 +5,7 @@ import pytest
 import uvloop
 from hypothesis import HealthCheck, settings
 
+from elox.cli.common import is_compiled
 from elox.server.logs import configure_logging
 from tests.support.market import Market
 from tests.support.venue import Venues
@@ -17,6 +18,12 @@ settings.load_profile("seeded")
 
 def pytest_asyncio_loop_factories(config, item):
     return {"uvloop": uvloop.new_event_loop}
+
+
+def pytest_collection_modifyitems(config, items):
+    if not is_compiled():
+        config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker("compiled")])
+        items[:] = [item for item in items if not item.get_closest_marker("compiled")]
 
 
 @pytest.hookimpl(wrapper=True)
