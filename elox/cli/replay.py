@@ -109,9 +109,11 @@ def _alone(
 ) -> tuple[Summary, int, int]:
     from elox.gateways.limits import Limits
     from elox.gateways.replay.replays import Prepared
+    from elox.server import collector
     from elox.server.errors import ServerError
     from elox.tools.replay import play_alone
 
+    collector.tame()
     prepared = Prepared(Path(files[0].name).name, symbols, start, None, Limits().replay_bytes)
     with prepared.file:
         for _ in prepared.read(files[0], files[1] if len(files) > 1 else None):
