@@ -1,7 +1,6 @@
 """The FIX acceptor: finds each connection's port, and keeps the ports in step with the engine."""
 
 import re
-from collections.abc import Iterator
 from typing import Final
 
 from elox.engine.model.commands import MassCancel
@@ -97,18 +96,17 @@ class FixConnection(Connection):
         super().__init__(gateway.hub, "fix", gateway.hub.limits.fix_logon_seconds)
         self._gateway = gateway
         self._framer = Framer(gateway.hub.limits.frame_bytes)
-        self._messages: Iterator[FixMessage | Garbled] = iter(())
         self._kept_back: FixMessage | None = None  # By a throttle.
         self._port: FixPort | None = None
 
     def receive(self, data: bytes) -> None:
-        self._messages = self._framer.feed(data)
+        self._framer.add(data)
 
     def handle_next(self) -> bool:
         port = self._port
         if port is not None and port.session.release_next():
             return True
-        message = self._kept_back or next(self._messages, None)
+        message = self._framer.take() if self._kept_back is None else self._kept_back
         if message is None:
             return False
         self._kept_back = None

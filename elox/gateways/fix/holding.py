@@ -13,14 +13,14 @@ from elox.gateways.holds import HoldError, Queue
 from elox.gateways.saved import HeldRequest
 from elox.protocols.fix.framing import SOH, FixMessage, parse
 from elox.protocols.fix.nasdaq import PURGE
-from elox.protocols.fix.session import reverse_route
+from elox.protocols.fix.session import Application, reverse_route
 
 _PENDING_NEW: Final = "A"
 _PENDING: Final = {"order": _PENDING_NEW, "cancel": PENDING_CANCEL, "replace": PENDING_REPLACE}
 _KINDS: Final = {"D": "order", "F": "cancel", "G": "replace"}
 
 
-class Holding:
+class Holding(Application):
     """Requests about other orders go ahead of a held one. Those that depend on it wait behind it."""
 
     def __init__(self, port: FixPort, reporter: Reporter) -> None:
@@ -76,7 +76,7 @@ class Holding:
                 self._tell(_tags(target), _PENDING[kind], {11: name, 41: token})
             self._holds.keep(port.name, HeldRequest(_as_bytes(message), kind, name, token))
         elif msg_type == "F" and self._is_being_cancelled(token):
-            port.entering = fields
+            port.entering, port.way_back = fields, reverse_route(fields)
             refusal = Refusal(RejectReason.ALREADY_ASKED, "", "a cancel is already pending")
             port.sequencer.submit(RefuseChange(port.name, token, name, refusal, False))
         else:

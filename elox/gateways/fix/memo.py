@@ -9,7 +9,7 @@ from typing import Final
 
 from elox.gateways.fix import tags
 from elox.protocols.fix.framing import SOH, FixMessage
-from elox.protocols.fix.session import MIRRORED, reverse_route
+from elox.protocols.fix.session import MIRRORED
 
 _GROUPS: Final = {453: frozenset((448, 447, 452, 2376, 802, 523, 803)), 454: frozenset((455, 456))}
 _COUNTS: Final = {member: count for count, members in _GROUPS.items() for member in members}
@@ -31,12 +31,6 @@ def read(memo: bytes) -> Mapping[int, str]:
         else:
             fields[tag] = value
     return fields
-
-
-@lru_cache(maxsize=256)
-def routing(memo: bytes) -> str:
-    """The header tags that send a report back the way its order came."""
-    return reverse_route(read(memo))
 
 
 def gather_groups(message: FixMessage) -> None:

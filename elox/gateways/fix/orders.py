@@ -1,6 +1,6 @@
 """What FIX reports need to know of a port's orders, live and finished."""
 
-from typing import Final
+from typing import Final, final
 
 from msgspec import msgpack
 from msgspec.structs import replace
@@ -13,9 +13,11 @@ from elox.protocols.formats import binaryfile
 PENDING_CANCEL: Final = "6"
 PENDING_REPLACE: Final = "E"
 
+_encode: Final = msgpack.Encoder().encode
 _decode = msgpack.Decoder(FixOrder).decode
 
 
+@final
 class FixOrders:
     """A finished order is written to a stream, and its ClOrdID then says where.
 
@@ -81,7 +83,7 @@ class FixOrders:
 
     def _record(self, order: FixOrder, other_name: str) -> None:
         number = self.finished.next_number
-        self.finished.append(binaryfile.record(msgpack.encode(order)))
+        self.finished.append(binaryfile.record(_encode(order)))
         self.used.add(order.cl_ord_id, number)
         if other_name:
             self.used.add(other_name, number)

@@ -1,6 +1,6 @@
 """A FIX port and its session."""
 
-from typing import Final
+from typing import Final, final
 
 from elox.engine.model.commands import PassTime
 from elox.engine.model.settings import PortSpec
@@ -18,6 +18,7 @@ from elox.protocols.fix.times import parse_time
 _DAY: Final = 24 * HOUR
 
 
+@final
 class FixPort:
     def __init__(self, hub: Hub, spec: PortSpec, login: Login, comp_id: str) -> None:
         self.hub = hub
@@ -27,6 +28,7 @@ class FixPort:
         self.login = login
         self.store = JournaledStore(self.sequencer, self.name)
         self.entering: dict[int, str] = {}  # The request now before the engine, which its answer echoes.
+        self.way_back = ""  # The header tags that send that answer back the way the request came.
         self._comp_id = comp_id
         self._version = f"{self.name}/version"
         self._real_date = f"{self.name}/began/real"  # Days since the epoch.
@@ -80,10 +82,13 @@ class FixPort:
 
     def send(self, msg_type: str, body: str, header: str = "") -> None:
         """An application message."""
+        self.send_encoded(msg_type, (header + body).encode("latin-1"))
+
+    def send_encoded(self, msg_type: str, body: bytes) -> None:
         faults, session = self.hub.faults, self.session
         if faults.armed and session.link is not None and faults.strikes(Kind.SKIP_SEQUENCE, self.name):
             session.skip_number()
-        session.send(msg_type, body, header)
+        session.send_encoded(msg_type, body)
 
     def _dates(self, logon: FixMessage | None) -> tuple[int, int]:
         """By the real clock in UTC, and by the market's. Midnight may come a moment sooner on the client's clock."""

@@ -1,6 +1,6 @@
 """Follows one port's orders, and sends their events as FIX reports to that port and to any drop copies."""
 
-from typing import Final
+from typing import Final, final
 
 from msgspec.structs import replace
 
@@ -8,7 +8,6 @@ from elox.engine.model import events
 from elox.engine.model.commands import CancelOrder, Change, ReplaceOrder
 from elox.engine.model.reasons import CancelReason, Refusal, RejectReason
 from elox.engine.model.settings import PortSpec
-from elox.gateways.fix import memo
 from elox.gateways.fix.orders import PENDING_CANCEL, PENDING_REPLACE, FixOrders
 from elox.gateways.fix.port import FixPort
 from elox.gateways.fix.reports import Details
@@ -18,8 +17,10 @@ from elox.gateways.sequencing import Sequencing
 from elox.protocols.fix.session import reverse_route
 
 _SIDE_CODES: Final = {side: code for code, side in SIDES.items()}
+_EXPIRED: Final = CancelReason.EXPIRED
 
 
+@final
 class Reporter:
     def __init__(self, sequencer: Sequencing, spec: PortSpec, session: str, owner: FixPort | None) -> None:
         """An OUCH port has no FIX `owner`."""
@@ -58,8 +59,10 @@ class Reporter:
     def status(self, order: FixOrder, details: Details, port: FixPort, asked: dict[int, str], more: str = "") -> None:
         """Answer the status request whose tags are `asked`. `more` ends the body."""
         details.pending = self.orders.pending_status(order)
-        routing = reverse_route(asked) or memo.routing(order.memo) if port is self._owner else self._on_behalf_of
-        port.send("8", port.reports.execution(order, "I", details) + more, routing)
+        routing = self._on_behalf_of
+        if port is self._owner:
+            routing = reverse_route(asked) or port.reports.routing(order.memo)
+        port.send_encoded("8", port.reports.execution(order, "I", details, routing) + more.encode("latin-1"))
 
     def exec_id(self) -> str:
         number = self._sequencer.counter("fix/exec_id") + 1
@@ -110,7 +113,7 @@ class Reporter:
             if exec_type == PENDING_REPLACE and port.reports.inet:  # FIX-8 has no such report.
                 continue
             routing = _routing(port, order, details.request) if port is self._owner else self._on_behalf_of
-            port.send("8", port.reports.execution(order, exec_type, details), routing)
+            port.send_encoded("8", port.reports.execution(order, exec_type, details, routing))
 
     def _on_executed(self, event: events.Executed) -> None:
         order = self.orders.live[event.token]
@@ -135,7 +138,7 @@ class Reporter:
             order.quantity -= event.decrement
             self._send(order, "D", details)
         else:
-            order.status = "C" if event.reason is CancelReason.EXPIRED else "4"
+            order.status = "C" if event.reason is _EXPIRED else "4"
             self.orders.finish(order, event.request)
             self._send(order, order.status, details)
 
@@ -185,12 +188,13 @@ class Reporter:
         if order is None:
             self.spend(event.token)
             body = port.reports.rejection(port.entering, event.refusal, self.exec_id(), event.time)
+            port.send("8", body, port.way_back)
         else:
             # The report speaks of the order that has this ClOrdID, or its owner would take that one for dead.
             details = Details(self.exec_id(), event.time, refusal=event.refusal)
             details.pending = self.orders.pending_status(order)
-            body = port.reports.execution(replace(order, cl_ord_id=event.token), "8", details)
-        port.send("8", body, reverse_route(port.entering))
+            named = replace(order, cl_ord_id=event.token)
+            port.send_encoded("8", port.reports.execution(named, "8", details, port.way_back))
 
     def _on_change_refused(self, event: events.ChangeRefused) -> None:
         port = self._owner
@@ -216,6 +220,6 @@ class Reporter:
 
 def _routing(port: FixPort, order: FixOrder | None, request: str) -> str:
     """An answer goes back the way its request came. Any other report goes the way of its order."""
-    if request and port.entering.get(11) == request and not memo.ROUTING.isdisjoint(port.entering):
-        return reverse_route(port.entering)
-    return "" if order is None else memo.routing(order.memo)
+    if port.way_back and request and port.entering.get(11) == request:
+        return port.way_back
+    return "" if order is None else port.reports.routing(order.memo)

@@ -1,8 +1,10 @@
 """The bodies of execution reports and cancel rejects, as each FIX version and dialect has them."""
 
 from collections.abc import Mapping
-from functools import lru_cache
-from typing import Final
+from typing import Final, final
+
+from librt.strings import BytesWriter
+from mypy_extensions import mypyc_attr
 
 from elox.engine.model.reasons import CancelReason, Liquidity, Refusal, RejectReason
 from elox.engine.model.units import DOLLAR, MILLISECOND
@@ -13,8 +15,9 @@ from elox.gateways.refusals import describe
 from elox.gateways.saved import FixOrder
 from elox.protocols.fix.dictionary import FIX42, FIXT, Dialect, standard
 from elox.protocols.fix.framing import SOH, join
+from elox.protocols.fix.session import reverse_route
 from elox.protocols.fix.times import format_time
-from elox.protocols.prices import format_price
+from elox.protocols.fix.writing import write_number, write_price, write_text
 
 _ORD_REJ_REASONS: Final = {
     RejectReason.SYMBOL: 1,
@@ -64,9 +67,12 @@ _LAST_LIQUIDITY: Final = {
 # Tags that are obeyed and sent back too.
 _ECHOED: Final = tags.IDENTIFIERS | {47, 76, 109, 126, 432, 528}
 _STOCK_50_SUFFIXES: Final = ("CD", "WI")
-_price: Final = lru_cache(maxsize=4096)(format_price)
+_MOST_ECHOES: Final = 256
+_BY_USER: Final = CancelReason.USER
 
 
+@final
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Details:
     """What one execution report says, besides where its order stands."""
 
@@ -101,6 +107,23 @@ class Details:
         self.pending = ""  # The OrdStatus that a waiting request gives the order.
 
 
+@final
+class _Echo:
+    """What an order's reports send back of its own tags. Each field has its SOH in front, but for the account."""
+
+    def __init__(self) -> None:
+        self.routing = ""
+        self.account = b""
+        self.ord_type = b""
+        self.market_ord_type = b""  # For an order with no limit.
+        self.symbol = ""
+        self.tif = b""
+        self.labels = b""
+        self.venue_tags = b""
+        self.customer = b""
+
+
+@final
 class Reports:
     """Only tags and values that this version has are sent, since the order may have come in another."""
 
@@ -108,51 +131,94 @@ class Reports:
         self.is_42 = begin_string == FIX42
         self.is_50 = begin_string == FIXT
         self.inet = dialect == "inet"
-        self._no_fill = "31=0\x0132=0\x01" if self.is_42 or self.inet else ""
+        self._no_fill = b"\x0131=0\x0132=0" if self.is_42 or self.inet else b""
         self._stock = standard(begin_string)
-        self._echo = lru_cache(maxsize=256)(self._make_echo)
+        self._echoes: dict[bytes, _Echo] = {}  # By memo.
+        self._out = BytesWriter()
+        self._time = -1
+        self._transact_time = b""
 
-    def execution(self, order: FixOrder, exec_type: str, details: Details) -> str:
-        """`exec_type` is FIX 4.4's."""
-        request, shares, liquidity = details.request, details.shares, details.liquidity
-        account, ord_type, symbol, tif, labels, venue_tags, customer = self._echo(order.memo, order.limit is None)
+    def execution(self, order: FixOrder, exec_type: str, details: Details, header: str) -> bytes:
+        """`exec_type` is FIX 4.4's. Each field's SOH is written with the next tag."""
+        out, echo, limit, leaves = self._begin(header), self._echo(order.memo), order.limit, order.open
         status = self._status(order, details.pending) if details.pending else order.status
         if self.inet and status == "C":  # INET FIX reports an expiry as a cancel.
             status, exec_type = "4", "4" if exec_type == "C" else exec_type
         elif self.inet and exec_type == "D":  # FIX-9.
             status = "0"
-        transaction = f"19={details.breaks}\x01" if details.breaks else ""
-        last = f"31={_price(details.price)}\x0132={shares}\x01" if shares else self._no_fill
-        extra = (
-            "378=5\x01" if exec_type == "D" else f"790={details.status_request}\x01" if details.status_request else ""
-        )
+        is_restated, transaction = exec_type == "D", b""
         if self.is_42:
-            transaction += "20=3\x01" if exec_type == "I" else "20=1\x01" if exec_type == "H" else "20=0\x01"
+            transaction = b"\x0120=3" if exec_type == "I" else b"\x0120=1" if exec_type == "H" else b"\x0120=0"
             if exec_type == "F":
-                exec_type = "1" if order.open else "2"
-            elif exec_type in "IH":
+                exec_type = "1" if leaves else "2"
+            elif exec_type in ("I", "H"):
                 exec_type = status
             elif exec_type == "5" and status == "0":
                 status = "5"
-        if liquidity is not None:
-            if not self.is_42 and liquidity in _LAST_LIQUIDITY:
-                extra += f"851={_LAST_LIQUIDITY[liquidity]}\x01"
-            if self.inet:
-                venue_tags += f"9882={_INET_LIQUIDITY[liquidity]}\x01"
-        previous = order.cl_ord_id if request else details.previous
-        previous = f"41={previous}\x01" if previous else ""
-        limit = "" if order.limit is None else f"44={_price(order.limit)}\x01"
-        text = "" if details.reason is None else self._cancel_text(details.reason, details.detail)
-        text = f"58={text}\x01" if text else ""
+        filled, cl_ord_id = order.filled, order.cl_ord_id
+        out.write(echo.account)
+        _write_average(out, order.notional if filled else 0, filled)
+        write_text(out, b"\x0111=", details.request or cl_ord_id)
+        write_number(out, b"\x0114=", filled)
+        write_text(out, b"\x0117=", details.exec_id)
+        if details.breaks:
+            write_text(out, b"\x0119=", details.breaks)
+        out.write(transaction)
+        if details.shares:
+            write_price(out, b"\x0131=", details.price)
+            write_number(out, b"\x0132=", details.shares)
+        else:
+            out.write(self._no_fill)
+        write_number(out, b"\x0137=", order.order_id)
+        write_number(out, b"\x0138=", order.quantity)
+        write_text(out, b"\x0139=", status)
+        out.write(echo.market_ord_type if limit is None else echo.ord_type)
+        if previous := cl_ord_id if details.request else details.previous:
+            write_text(out, b"\x0141=", previous)
+        if limit is not None:
+            write_price(out, b"\x0144=", limit)
+        write_text(out, b"\x0154=", order.side)
+        write_text(out, b"\x0155=", echo.symbol or order.symbol)
         if details.refusal is not None:
-            text = join([(58, self._why(details.refusal)), (103, _ORD_REJ_REASONS.get(details.refusal.reason, 0))])
-        return (
-            f"{account}6={_average(order)}\x0111={request or order.cl_ord_id}\x0114={order.filled}\x01"
-            f"17={details.exec_id}\x01{transaction}{last}37={order.order_id}\x0138={order.quantity}\x0139={status}\x01{ord_type}"
-            f"{previous}{limit}54={order.side}\x0155={symbol or order.symbol}\x01{text}{tif}"
-            f"60={format_time(details.time // MILLISECOND)}\x01{labels}150={exec_type}\x01"
-            f"151={order.open}\x01{extra}{venue_tags}{customer}"
-        )
+            if why := self._why(details.refusal):
+                write_text(out, b"\x0158=", why)
+            write_number(out, b"\x01103=", _ORD_REJ_REASONS.get(details.refusal.reason, 0))
+        elif details.reason is not None and (why := self._cancel_text(details.reason, details.detail)):
+            write_text(out, b"\x0158=", why)
+        out.write(echo.tif)
+        out.write(self._stamp(details.time))
+        out.write(echo.labels)
+        write_text(out, b"\x01150=", exec_type)
+        write_number(out, b"\x01151=", leaves)
+        if is_restated:
+            out.write(b"\x01378=5")
+        elif details.status_request:
+            write_text(out, b"\x01790=", details.status_request)
+        liquidity = details.liquidity
+        if liquidity is not None and not self.is_42 and liquidity in _LAST_LIQUIDITY:
+            write_number(out, b"\x01851=", _LAST_LIQUIDITY[liquidity])
+        if self.inet:
+            out.write(echo.venue_tags)
+            if liquidity is not None:
+                write_text(out, b"\x019882=", _INET_LIQUIDITY[liquidity])
+            out.write(echo.customer)
+        out.write(b"\x01")
+        return out.getvalue()
+
+    def routing(self, kept: bytes) -> str:
+        """The header tags that send a report back the way its order came."""
+        return self._echo(kept).routing
+
+    def _begin(self, header: str) -> BytesWriter:
+        self._out.truncate(0)
+        if header:
+            self._out.write(header.encode("latin-1"))
+        return self._out
+
+    def _stamp(self, time: int) -> bytes:
+        if time != self._time:
+            self._time, self._transact_time = time, _field(60, format_time(time // MILLISECOND))
+        return self._transact_time
 
     def rejection(
         self, sent: dict[int, str], refusal: Refusal, exec_id: str, time: int, is_status: bool = False
@@ -229,7 +295,7 @@ class Reports:
     def _cancel_text(self, reason: CancelReason, detail: str) -> str:
         if self.inet:
             return _INET_CANCEL[reason]
-        return detail if reason is CancelReason.USER else ": ".join(filter(None, (reason.replace("_", " "), detail)))
+        return detail if reason is _BY_USER else ": ".join(filter(None, (reason.replace("_", " "), detail)))
 
     def mass_cancel(self, sent: dict[int, str], report_id: str, affected: int, refused: int | None, why: str) -> str:
         fields: dict[int, object] = {tag: sent.get(tag, "") for tag in (11, 54, 55, 526, 530)}
@@ -245,25 +311,32 @@ class Reports:
         letter = _INET_REJECTS.get(refusal.reason, "O")
         return f"{letter} {describe(refusal)}"[:128] if refusal.reason in _INET_NAMED or refusal.on_demand else letter
 
-    def _make_echo(self, kept: bytes, is_market: bool) -> tuple[str, str, str, str, str, str, str]:
-        sent = memo.read(kept)
-        ord_type, tif = sent.get(40, ""), sent.get(59, "")
-        # A drop copy of an OUCH order has no tags of its own, and FIX 4.4 has no OrdType for on-close orders.
-        if not self._is_stock(40, ord_type):
-            ord_type, tif = "1" if is_market else "2", "7" if ord_type else ""
+    def _echo(self, kept: bytes) -> _Echo:
+        echo = self._echoes.get(kept)
+        if echo is None:
+            if len(self._echoes) >= _MOST_ECHOES:
+                self._echoes.clear()
+            echo = self._echoes[kept] = self._make_echo(memo.read(kept))
+        return echo
+
+    def _make_echo(self, sent: Mapping[int, str]) -> _Echo:
+        echo, ord_type, tif = _Echo(), sent.get(40, ""), sent.get(59, "")
+        if self._is_stock(40, ord_type):
+            echo.ord_type = echo.market_ord_type = _field(40, ord_type)
+        else:  # A drop copy of an OUCH order has no tags of its own, and FIX 4.4 has no OrdType for on-close orders.
+            echo.ord_type, echo.market_ord_type, tif = _field(40, "2"), _field(40, "1"), "7" if ord_type else ""
         labels = self._labels(sent, "8")
         labels.pop(1, None)
         if self.inet:
             labels[76] = sent.get(76, "INET")
-        return (
-            join([(1, sent.get(1, ""))]),
-            join([(40, ord_type)]),
-            self._suffixed(sent) if 65 in sent else "",
-            join([(59, tif if self.inet or self._is_stock(59, tif) else "")]),
-            join(sorted(labels.items())),
-            join([(9140, sent.get(9140, "")), (9355, sent.get(9355, ""))]) if self.inet else "",
-            join([(20006, sent.get(20006, "").strip("N"))]) if self.inet else "",
-        )
+            echo.venue_tags = _field(9140, sent.get(9140, "")) + _field(9355, sent.get(9355, ""))
+            echo.customer = _field(20006, sent.get(20006, "").strip("N"))
+        echo.routing = reverse_route(sent)
+        echo.account = join([(1, sent.get(1, ""))]).encode("latin-1")
+        echo.symbol = self._suffixed(sent) if 65 in sent else ""
+        echo.tif = _field(59, tif if self.inet or self._is_stock(59, tif) else "")
+        echo.labels = b"".join([_field(tag, labels[tag]) for tag in sorted(labels)])
+        return echo
 
     def _labels(self, sent: Mapping[int, str], msg_type: str) -> dict[int, str]:
         """The identifiers that go back in a message of this type."""
@@ -287,11 +360,15 @@ class Reports:
         return all(self._is_stock(int(entry.partition("=")[0]), entry.partition("=")[2]) for entry in entries)
 
 
-def _average(order: FixOrder) -> str:
-    if not order.filled:
-        return "0"
-    price, rest = divmod(order.notional, order.filled)
-    if not rest:
-        return _price(price)
-    whole, fraction = divmod((order.notional * 200 + order.filled) // (2 * order.filled), DOLLAR * 100)
-    return f"{whole}.{fraction:06}"
+def _field(tag: int, value: str) -> bytes:
+    return f"\x01{tag}={value}".encode("latin-1") if value else b""
+
+
+def _write_average(out: BytesWriter, notional: int, filled: int) -> None:
+    if not filled:
+        out.write(b"6=0")
+    elif not notional % filled:
+        write_price(out, b"6=", notional // filled)
+    else:
+        whole, fraction = divmod((notional * 200 + filled) // (2 * filled), DOLLAR * 100)
+        write_text(out, b"6=", f"{whole}.{str(fraction).zfill(6)}")

@@ -1,7 +1,8 @@
 """A FIX port's requests as commands."""
 
-from typing import Final
+from typing import Final, final
 
+from librt.strings import BytesWriter
 from msgspec.structs import replace
 
 from elox.engine import queries
@@ -21,6 +22,7 @@ from elox.protocols.fix import nasdaq
 from elox.protocols.fix.framing import FixMessage
 from elox.protocols.fix.session import reverse_route
 from elox.protocols.fix.times import parse_time
+from elox.protocols.fix.writing import write_text
 
 _MAX_CL_ORD_ID: Final = 64
 _MAX_ACCOUNT: Final = 128
@@ -40,17 +42,29 @@ _OTHER_REASON: Final = 99
 _PLAIN: Final = (tags.ENVELOPE - memo.ROUTING) | tags.HARMLESS | (tags.TERMS - {432}) | {11, 38, 41, 44, 54, 55}
 
 
+@final
+class _Reading:
+    """What follows from a request's tags alone."""
+
+    def __init__(self, fields: dict[int, str]) -> None:
+        self.is_plain = _PLAIN.issuperset(fields)
+        self.terms = [(tag, b"%d=" % tag) for tag in fields if tag in tags.TERMS]
+
+
+@final
 class Requests:
     def __init__(self, port: FixPort, reporter: Reporter) -> None:
         self._port = port
         self._reporter = reporter
+        self._out = BytesWriter()
         self._inet = port.login.dialect == "inet"
         handled = frozenset(() if port.spec.drop_copy else (*"DFGHq", nasdaq.PURGE))
         self.message_types = handled - nasdaq.INET_LACKS if self._inet else handled
 
     def on_message(self, message: FixMessage) -> None:
         port, fields, msg_type = self._port, message.fields, message.msg_type
-        is_plain = _PLAIN.issuperset(fields)
+        reading = _reading(message)
+        is_plain = reading.is_plain
         if not is_plain:
             memo.gather_groups(message)
         if msg_type == "H":
@@ -60,7 +74,7 @@ class Requests:
         if repeated and (fields.get(97) == "Y" or fields.get(43) == "Y" or (self._inet and msg_type == "D")):
             port.hub.complain("message ignored", port.name, f"ClOrdID {fields[11]!a} has already come")
             return
-        port.entering = fields
+        port.entering, port.way_back = fields, "" if is_plain else reverse_route(fields)
         if message.ignored and msg_type != "F":
             self._note_ignored(message)
         if msg_type == nasdaq.PURGE:
@@ -74,9 +88,9 @@ class Requests:
             text = f"Conditionally required field missing ({missing})"
             port.session.reject_business(message, _CONDITIONALLY_REQUIRED, text, fields[11])
         elif msg_type == "D":
-            self._enter(fields, repeated, refused, is_plain)
+            self._enter(fields, repeated, refused, reading)
         else:
-            self._change(fields, repeated, refused, is_replace=msg_type == "G")
+            self._change(fields, repeated, refused, reading, is_replace=msg_type == "G")
 
     def _note_ignored(self, message: FixMessage) -> None:
         """A setting or the dialect had these tags ignored. Where one could have changed the order, the log says so."""
@@ -111,9 +125,9 @@ class Requests:
         return terms.INET if self._inet else self._port.session.dictionary.begin_string
 
     def _enter(
-        self, fields: dict[int, str], repeated: bool, refused: UntranslatableError | None, is_plain: bool
+        self, fields: dict[int, str], repeated: bool, refused: UntranslatableError | None, reading: _Reading
     ) -> None:
-        port = self._port
+        port, is_plain = self._port, reading.is_plain
         market = port.sequencer.engine.market
         symbol = fields[55] if is_plain else instrument.symbol(fields, market.symbols)
         try:
@@ -124,7 +138,10 @@ class Requests:
             if self._inet and side in (Side.SHORT, Side.SHORT_EXEMPT) and fields.get(114) != "N":
                 raise UntranslatableError(RejectReason.LOCATE, "a short sale came; expected 114=N with it")
             size = terms.shares(fields[38], 38)
-            limit, instructions, kept = terms.order_terms(fields, fields, side, size, self._flavour(), market)
+            kept = self._plain_terms(fields, reading) if is_plain else memo.of(fields, tags.TERMS)
+            limit, instructions = terms.translate(kept, side, self._flavour(), market).of_order(
+                fields.get(44), size, market
+            )
             if not is_plain:
                 kept += terms.labels(fields)
             if market.rules.fix_purge:
@@ -134,8 +151,22 @@ class Requests:
             return
         port.hub.enter(commands.EnterOrder(port.name, fields[11], symbol, side, size, limit, instructions, kept))
 
+    def _plain_terms(self, fields: dict[int, str], reading: _Reading) -> bytes:
+        out = self._out
+        out.truncate(0)
+        for tag, before in reading.terms:
+            write_text(out, before, fields[tag])
+            out.write(b"\x01")
+        return out.getvalue()
+
     def _change(
-        self, fields: dict[int, str], repeated: bool, refused: UntranslatableError | None, *, is_replace: bool
+        self,
+        fields: dict[int, str],
+        repeated: bool,
+        refused: UntranslatableError | None,
+        reading: _Reading,
+        *,
+        is_replace: bool,
     ) -> None:
         port, orders = self._port, self._reporter.orders
         request, token = fields[11], fields[41]
@@ -154,7 +185,7 @@ class Requests:
                 raise refused
             self._check_naming(order, fields)
             if is_replace:
-                command = self._replacement(order, fields)
+                command = self._replacement(order, fields, reading)
             else:
                 command = commands.CancelOrder(port.name, token, 0, request, may_pend=False)
         except UntranslatableError as error:
@@ -176,24 +207,28 @@ class Requests:
         if 37 in fields and fields[37].isdecimal() and fields[37].lstrip("0") not in ("", str(order.order_id)):
             raise tags.refusal(37, fields[37], f"{order.order_id}, which is the order that tag 41 names")
 
-    def _replacement(self, order: FixOrder, fields: dict[int, str]) -> commands.ReplaceOrder:
+    def _replacement(self, order: FixOrder, fields: dict[int, str], reading: _Reading) -> commands.ReplaceOrder:
         name, market = self._port.name, self._port.sequencer.engine.market
         live = queries.live_order(market, name, order.cl_ord_id)
         assert live is not None
         flavour, side, standing = self._flavour(), terms.SIDES[order.side], live.profile.given
-        old = memo.read(order.memo)
-        new = terms.carry_over(old, fields, flavour)
+        if reading.is_plain:
+            kept, labels = terms.plainly_replaced(order.memo, self._plain_terms(fields, reading), flavour)
+        else:
+            new = terms.carry_over(memo.read(order.memo), fields, flavour)
+            kept, labels = memo.of(new, tags.TERMS), terms.labels(new)
         size = max(terms.shares(fields[38], 38), order.filled)
-        limit, instructions, kept = terms.order_terms(new, fields, side, size, flavour, market)
+        limit, instructions = terms.translate(kept, side, flavour, market).of_order(fields.get(44), size, market)
         if standing.cross is None and instructions.cross is not None:  # It has outlived its cross.
             instructions = replace(instructions, cross=None)
         if instructions != standing and limit == order.limit and size <= order.quantity:
-            instructions = _as_reduction(instructions, standing, terms.sets_minimum(old) and terms.sets_minimum(new))
+            is_whole = terms.sets_minimum(memo.read(order.memo)) and terms.sets_minimum(memo.read(kept))
+            instructions = _as_reduction(instructions, standing, is_whole)
         if market.rules.fix_purge and (instructions != standing or limit != order.limit or size > order.quantity):
             purge.check_enabled(self._port, instructions.firm)
         # The engine's total also counts what self-match prevention or a break took, which FIX's has dropped.
         size += live.spent - order.filled if size else 0
-        kept += terms.labels(new)
+        kept += labels
         return commands.ReplaceOrder(name, order.cl_ord_id, fields[11], size, limit, instructions, True, False, kept)
 
     def _status(self, fields: dict[int, str]) -> None:
@@ -243,6 +278,16 @@ class Requests:
             affected = sum(isinstance(e, Canceled) and e.reason is CancelReason.USER for e in done)
         body = port.reports.mass_cancel(fields, self._reporter.exec_id(), affected, code if why else None, why)
         port.send("r", body, reverse_route(fields))
+
+
+def _reading(message: FixMessage) -> _Reading:
+    shape = message.shape
+    reading = None if shape is None else shape.reading
+    if not isinstance(reading, _Reading):
+        reading = _Reading(message.fields)
+        if shape is not None:
+            shape.reading = reading
+    return reading
 
 
 def _as_reduction(asked: Instructions, standing: Instructions, is_whole: bool) -> Instructions:

@@ -1,13 +1,17 @@
 """A FIX session's counters and sent messages, kept in the journal."""
 
+from typing import final
+
 from msgspec import msgpack
 
 from elox.gateways.sequencing import Sequencing
 from elox.protocols.fix.resend import NOT_KEPT
+from elox.protocols.fix.session import Store
 from elox.protocols.formats import binaryfile
 
 
-class JournaledStore:
+@final
+class JournaledStore(Store):
     """A message's number is its place in the stream, until an operator has the numbers jump."""
 
     def __init__(self, sequencer: Sequencing, name: str) -> None:

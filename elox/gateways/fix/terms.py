@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from functools import lru_cache
-from typing import Final
+from typing import Final, final
 
 from msgspec.structs import replace
 
@@ -28,6 +28,7 @@ from elox.gateways.fix import memo
 from elox.gateways.fix import tags as table
 from elox.gateways.refusals import UntranslatableError, look_up
 from elox.protocols.fix.dictionary import FIX42, FIXT
+from elox.protocols.fix.message import whole_number
 from elox.protocols.fix.times import parse_time
 from elox.protocols.prices import parse_price
 
@@ -102,8 +103,8 @@ _INET_EXEC_INSTS: Final = frozenset(["R", "P", "M", "Q", "N", "f", "y", "B", "b"
 
 
 def shares(text: str, tag: int, reason: RejectReason = RejectReason.QUANTITY) -> int:
-    if text.isdecimal() and len(text) <= 15:
-        return int(text)
+    if len(text) <= 15 and (number := whole_number(text)) >= 0:
+        return number
     whole, _, fraction = text.partition(".")
     if not whole.isdecimal() or fraction.strip("0") or len(whole.lstrip("0")) > 15:
         raise UntranslatableError(reason, f"tag {tag} is {text!a}; expected a whole number of shares")
@@ -133,6 +134,45 @@ def restate_50(fields: dict[int, str]) -> None:
             raise table.refusal(tag, fields[tag], f"what tag {older} says")
 
 
+@final
+class Terms:
+    """What an order's instruction tags say, whatever its size and price."""
+
+    def __init__(self, kept: bytes, is_buy: bool, flavour: str, takes_gtc: bool) -> None:
+        tags = self._tags = memo.read(kept)
+        self._flavour = flavour
+        self._instructions = _instructions(tags, is_buy, flavour, takes_gtc)
+        self._is_at_market = tags[40] in _AT_THE_MARKET
+        self._sets_minimum = sets_minimum(tags)
+        self._is_shown_apart = 9391 in tags or 9392 in tags
+        self._date = tags.get(432)
+
+    def of_order(self, given: str | None, size: int, market: Market) -> tuple[int | None, Instructions]:
+        """The limit and the instructions of an order that has `given` in tag 44."""
+        terms, limit = self._instructions, None
+        if given is not None and not self._is_at_market:
+            limit = price(given, 44)
+        elif given is not None and self._flavour != INET and not table.is_zero(given):
+            raise table.refusal(44, given, "no price on a market order, or 0")
+        if self._sets_minimum:
+            terms = replace(terms, min_quantity=size, minimum_by=terms.minimum_by or MinimumBy.SEVERAL)
+        if self._is_shown_apart:
+            # INET's discretion: 9392 and 9391 give the shown price, and 44 and 18 the far end of the range.
+            terms = replace(terms, discretion_price=limit or 0)
+            limit = price(self._tags[9392], 9392) if 9392 in self._tags else limit
+        if self._date is not None:
+            terms = _until_date(terms, self._date, market)
+        return limit, terms
+
+
+_kept_terms: Final = lru_cache(maxsize=1024)(Terms)
+
+
+def translate(kept: bytes, side: Side, flavour: str, market: Market) -> Terms:
+    """`kept` holds the tags that are in the table's `TERMS`."""
+    return _kept_terms(kept, side is _BUY, flavour, market.rules.fix_good_till_cancelled)
+
+
 def carry_over(old: Fields, new: Fields, flavour: str) -> dict[int, str]:
     """The tags of an order once it is replaced. What the replace leaves out stays, unless its moment has passed."""
     changes = {tag: new[tag] for tag in new if tag in (_INET_REPLACEABLE if flavour == INET else _REPLACEABLE)}
@@ -149,34 +189,19 @@ def carry_over(old: Fields, new: Fields, flavour: str) -> dict[int, str]:
     return tags
 
 
+@lru_cache(maxsize=256)
+def plainly_replaced(old: bytes, new: bytes, flavour: str) -> tuple[bytes, bytes]:
+    """The two parts of an order's memo, terms and labels, after a replace that has only the terms `new`."""
+    tags = carry_over(memo.read(old), memo.read(new), flavour)
+    return memo.of(tags, table.TERMS), labels(tags)
+
+
 def without_sweep(tags: Fields) -> dict[int, str]:
     """A sweep says that the other markets' quotes were cleared for one order at one price (Rule 4703(j))."""
     rest = dict(tags)
     if words := [word for word in rest.pop(18, "").split() if word not in _SWEEPS]:
         rest[18] = " ".join(words)
     return rest
-
-
-def order_terms(
-    tags: dict[int, str], message: dict[int, str], side: Side, size: int, flavour: str, market: Market
-) -> tuple[int | None, Instructions, bytes]:
-    """The limit, and the instructions with their memo. `tags` say the instructions; the price comes from `message`."""
-    kept = memo.of(tags, table.TERMS)
-    terms = _instructions(kept, side is _BUY, flavour, market.rules.fix_good_till_cancelled)
-    limit = None
-    if 44 in message and tags[40] not in _AT_THE_MARKET:
-        limit = price(message[44], 44)
-    elif 44 in message and flavour != INET and not table.is_zero(message[44]):
-        raise table.refusal(44, message[44], "no price on a market order, or 0")
-    if sets_minimum(tags):
-        terms = replace(terms, min_quantity=size, minimum_by=terms.minimum_by or MinimumBy.SEVERAL)
-    if 9392 in tags or 9391 in tags:
-        # INET's discretion: 9392 and 9391 give the shown price, and 44 and 18 the far end of the range.
-        terms = replace(terms, discretion_price=limit or 0)
-        limit = price(tags[9392], 9392) if 9392 in tags else limit
-    if 432 in tags:
-        terms = _until_date(terms, tags[432], market)
-    return limit, terms, kept
 
 
 def sets_minimum(tags: Fields) -> bool:
@@ -209,9 +234,8 @@ def _pegs(exec_inst: str) -> set[str]:
     return set(exec_inst.split(" ")) & {"R", "P", "M", "Q"}
 
 
-@lru_cache(maxsize=1024)
-def _instructions(kept: bytes, is_buy: bool, flavour: str, takes_gtc: bool) -> Instructions:
-    tags, inet = memo.read(kept), flavour == INET
+def _instructions(tags: Fields, is_buy: bool, flavour: str, takes_gtc: bool) -> Instructions:
+    inet = flavour == INET
     for tag, value in tags.items():  # They are kept with the order.
         if len(value) > _MAX_VALUE:
             raise UntranslatableError(RejectReason.OTHER, f"tag {tag} is over {_MAX_VALUE} characters")

@@ -3,8 +3,13 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Final
+from typing import Final, final
 from zlib import adler32
+
+from mypy_extensions import i64
+
+from elox.protocols.fix.message import CHECKSUMS, Shape
+from elox.protocols.fix.message import FixMessage as FixMessage
 
 SOH: Final = "\x01"
 
@@ -12,25 +17,20 @@ SOH: Final = "\x01"
 _DATA_TAGS: Final = {93: 89} | {
     length: length + 1 for length in (90, 95, 212, *range(348, 365, 2), 445, 618, 621, 1401, 1403, 2351)
 }
+_LENGTH_TAGS: Final = frozenset(_DATA_TAGS)
 _LOWEST_LENGTH_TAG: Final[int] = min(_DATA_TAGS)
 _START: Final = re.compile(rb"8=[^\x01]{0,16}\x019=([0-9]{1,18})\x01")
 _START_SIZE: Final = 40
+_LONGEST_VERSION: Final = 18  # With its tag.
 _PARTIAL_START: Final = re.compile(rb"8=[^\x01]{0,16}(?:\x01(?:9(?:=[0-9]{0,18})?)?)?")
-_TRAILERS: Final = [b"10=%03d\x01" % total for total in range(256)]
+TRAILERS: Final = [f"10={total}\x01".encode() for total in CHECKSUMS]
+_TRAILER_SIZE: Final = 7
 _NEGATIVE_TAG: Final = re.compile(r"-[0-9]{1,9}")  # It gets a Reject, where other bad tags garble the message.
-
-
-class FixMessage:
-    __slots__ = ("begin_string", "fields", "ignored", "msg_type", "size", "tags", "values")
-
-    def __init__(self, tags: tuple[int, ...], values: list[str], fields: dict[int, str], size: int) -> None:
-        self.tags = tags
-        self.values = values
-        self.size = size
-        self.fields = fields
-        self.begin_string = values[0]
-        self.msg_type = values[2]
-        self.ignored: tuple[int, ...] = ()  # The tags that validation has taken out.
+# Shapes are kept only of messages this short, and only so many for each connection.
+_SHAPE_BYTES: Final = 1024
+_SHAPES_OF_A_TYPE: Final = 8
+_SHAPE_TYPES: Final = 16
+_MISSES_A_SHAPE: Final = 16  # Making one is slow, so a client that has too many does not get one for each message.
 
 
 @dataclass(frozen=True)
@@ -50,12 +50,12 @@ def checksum(data: bytes) -> int:
 def frame(begin_string: str, text: str) -> bytes:
     """`text` runs from tag 35 to the last field's SOH."""
     data = f"8={begin_string}\x019={len(text)}\x01{text}".encode("latin-1")
-    return data + _TRAILERS[checksum(data)]
+    return data + TRAILERS[checksum(data)]
 
 
 def join(fields: Iterable[tuple[int, object]]) -> str:
     """FIX has no empty values, so those are left out."""
-    return "".join(f"{tag}={value}\x01" for tag, value in fields if value != "")
+    return "".join([f"{tag}={value}\x01" for tag, value in fields if value != ""])
 
 
 def parse(data: bytes) -> FixMessage | Garbled:
@@ -96,48 +96,124 @@ def parse(data: bytes) -> FixMessage | Garbled:
     return FixMessage(tuple(tags), values, fields, len(data))
 
 
+@final
 class Framer:
     def __init__(self, max_size: int) -> None:
         self._max_size = max_size
-        self._rest = b""
+        self._shape_bytes: i64 = min(_SHAPE_BYTES, max_size)
+        self._data = b""
+        self._text = ""  # The same. Once compiled, text is quicker to search than bytes.
+        self._start: i64 = 0
+        self._has_complained = False
+        self._shapes: dict[int, list[Shape]] = {}  # By the first byte of MsgType, the latest used first.
+        self._misses = 0
 
     def feed(self, data: bytes) -> Iterator[FixMessage | Garbled]:
-        """One at a time, so that each is dealt with while it is in the processor's cache. Take them all."""
-        data, self._rest = self._rest + data, b""
-        text = data.decode("latin-1")  # Once compiled, text is quicker to search than bytes.
-        found: FixMessage | Garbled | None = None
-        start = 0
+        self.add(data)
+        while (found := self.take()) is not None:
+            yield found
+
+    def add(self, data: bytes) -> None:
+        self._keep(self._data[self._start :] + data)
+        self._has_complained = False
+
+    def take(self) -> FixMessage | Garbled | None:
+        """One at a time, so that each is dealt with while it is in the processor's cache."""
+        found: FixMessage | Garbled | None = self._take_shaped()
+        if found is None:
+            found = self._take_any()
+        if found is None and self._start:
+            self._keep(self._data[self._start :])
+        self._has_complained = isinstance(found, Garbled)
+        return found
+
+    def _keep(self, data: bytes) -> None:
+        self._data, self._text, self._start = data, data.decode("latin-1"), 0
+
+    def _take_shaped(self) -> FixMessage | None:
+        """The next message, if it is sound and of a shape that has come before. The shape checks the tags."""
+        data, start = self._data, self._start
+        size: i64 = len(data)
+        if size - start < _START_SIZE:
+            return None
+        at = start
+        while data[at] != 1 and at - start < _LONGEST_VERSION:
+            at += 1
+        if data[at] != 1:
+            return None
+        at += len("\x019=")
+        length: i64 = 0
+        first = at
+        while 0x30 <= (byte := i64(data[at])) <= 0x39 and at - first < 9:
+            length = length * 10 + byte - 0x30
+            at += 1
+        end = at + 1 + length + _TRAILER_SIZE
+        if byte != 1 or at == first or end > size or end - start > self._shape_bytes or data[end - 1] != 1:
+            return None
+        shapes = self._shapes.get(data[at + len("\x0135=")])
+        if shapes is None:
+            return None
+        for place, shape in enumerate(shapes):
+            message = shape.read(data, self._text, start, end)
+            if message is not None:
+                if place:
+                    shapes.insert(0, shapes.pop(place))
+                self._start = end
+                return message
+        return None
+
+    def _learn(self, message: FixMessage) -> None:
+        if message.size > _SHAPE_BYTES or not message.msg_type:
+            return
+        if _LENGTH_TAGS.isdisjoint(message.tags):
+            if len(self._shapes) > _SHAPE_TYPES:
+                self._shapes.clear()
+            shapes = self._shapes.setdefault(ord(message.msg_type[0]), [])
+            if len(shapes) == _SHAPES_OF_A_TYPE:
+                self._misses += 1
+                if self._misses % _MISSES_A_SHAPE:
+                    return
+                shapes.pop()
+            shapes.append(Shape(message))
+
+    def _take_any(self) -> FixMessage | Garbled | None:
+        data, text = self._data, self._text
+        start: int = self._start
         while start < len(data):
             head = _START.match(data, start)
-            if head is None:
-                left = data[start : start + _START_SIZE]
-                if left == b"8" or _PARTIAL_START.fullmatch(left):
-                    break
-                skip_to = data.find(b"8=", start + 1)
-                if skip_to < 0:
-                    skip_to = len(data) - data.endswith(b"8")
-                # Some clients end each message with a line break. Only the start is quoted: a password may follow.
-                if data[start:skip_to].strip() and not isinstance(found, Garbled):
-                    found = Garbled(f"{left[:8]!a} came; expected a message that starts 8=FIX.4.x|9=")
-                    yield found
-                start = skip_to
-                continue
-            length = int(head[1])
-            body_end: int = head.end() + length
-            trailer = text.find("\x0110=", min(body_end - 1, len(data)))
-            end = text.find(SOH, trailer + 4) + 1 if trailer >= 0 else 0
-            if max(body_end, end or len(data)) - start > self._max_size:
-                yield Garbled(f"a message is longer than the limit of {self._max_size} bytes", fatal=True)
-                return
-            if not end:
+            if head is not None:
                 break
-            total = checksum(data[start : trailer + 1])
-            if trailer + 1 != body_end:
-                found = Garbled(f"BodyLength is {length}, which does not end where CheckSum starts")
-            elif data[trailer + 1 : end] != _TRAILERS[total]:
-                found = Garbled(f"CheckSum is {data[trailer + 4 : end - 1][:8]!a}; expected {total:03}")
-            else:
-                found = parse(data[start:end])
-            yield found
-            start = end
-        self._rest = data[start:]
+            left = data[start : start + _START_SIZE]
+            if left == b"8" or _PARTIAL_START.fullmatch(left):
+                return None
+            skip_to = data.find(b"8=", start + 1)
+            if skip_to < 0:
+                skip_to = len(data) - data.endswith(b"8")
+            self._start = skip_to
+            # Some clients end each message with a line break. Only the start is quoted: a password may follow.
+            if data[start:skip_to].strip() and not self._has_complained:
+                return Garbled(f"{left[:8]!a} came; expected a message that starts 8=FIX.4.x|9=")
+            start = skip_to
+            if (message := self._take_shaped()) is not None:
+                return message
+        else:
+            return None
+        length = int(head[1])
+        body_end: int = head.end() + length
+        trailer = text.find("\x0110=", min(body_end - 1, len(data)))
+        end = text.find(SOH, trailer + 4) + 1 if trailer >= 0 else 0
+        if max(body_end, end or len(data)) - start > self._max_size:
+            self._keep(b"")
+            return Garbled(f"a message is longer than the limit of {self._max_size} bytes", fatal=True)
+        if not end:
+            return None
+        self._start = end
+        total = checksum(data[start : trailer + 1])
+        if trailer + 1 != body_end:
+            return Garbled(f"BodyLength is {length}, which does not end where CheckSum starts")
+        if data[trailer + 1 : end] != TRAILERS[total]:
+            return Garbled(f"CheckSum is {data[trailer + 4 : end - 1][:8]!a}; expected {total:03}")
+        found = parse(data[start:end])
+        if isinstance(found, FixMessage):
+            self._learn(found)
+        return found

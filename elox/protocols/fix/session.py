@@ -3,14 +3,17 @@
 A session outlives its connections. Where the standard is loose, it does as QuickFIX does.
 """
 
-from collections.abc import Callable, Container, Mapping
-from typing import Final, Protocol
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from typing import Final, Protocol, final
 
 from elox.protocols.fix.dictionary import FIX42, FIX50SP2, FIXT, SESSION_TYPES, Dictionary
 from elox.protocols.fix.framing import FixMessage, frame, join
+from elox.protocols.fix.message import whole_number
 from elox.protocols.fix.resend import NOT_KEPT, Resend
 from elox.protocols.fix.times import format_time, parse_time
 from elox.protocols.fix.validation import TEXTS, Fault, Reason, validate
+from elox.protocols.fix.writing import Envelope
 
 MAX_LATENCY_SECONDS: Final = 120
 LOGOUT_WAIT_SECONDS: Final = 2.0
@@ -19,21 +22,30 @@ RESET_TEXT: Final = "The exchange was reset"  # In the Logout after which both n
 MIRRORED: Final = {50: 57, 57: 50, 115: 128, 116: 129, 128: 115, 129: 116, 142: 143, 143: 142, 144: 145, 145: 144}
 
 
-class Store(Protocol):
-    """What a session keeps between connections."""
+class Store(ABC):
+    """What a session keeps between connections. Not a Protocol: compiled, those are called by name."""
+
+    next_in: int
 
     @property
-    def next_in(self) -> int: ...
-    @property
+    @abstractmethod
     def next_out(self) -> int: ...
+
+    @abstractmethod
     def expect(self, number: int) -> None: ...
+
+    @abstractmethod
     def keep(self, message: bytes) -> None: ...
+
+    @abstractmethod
     def kept_from(self, number: int) -> list[bytes]:
         """Some of the messages sent, starting with this one."""
 
+    @abstractmethod
     def first_used(self, number: int) -> int:
         """This number or, if an operator had the session pass over it, the next that it did not."""
 
+    @abstractmethod
     def reset(self) -> None: ...
 
 
@@ -49,9 +61,10 @@ class Link(Protocol):
         """Call `Session.pump` when there is room for more output."""
 
 
-class Application(Protocol):
-    @property
-    def message_types(self) -> Container[str]: ...
+class Application(ABC):
+    message_types: frozenset[str]
+
+    @abstractmethod
     def on_message(self, message: FixMessage) -> None: ...
 
 
@@ -78,6 +91,7 @@ def check_logon(dictionary: Dictionary, message: FixMessage, now: float) -> str:
     return ""
 
 
+@final
 class Session:
     def __init__(
         self,
@@ -102,6 +116,7 @@ class Session:
         self._application = application
         self._publisher = publisher
         self._clock = clock
+        self._envelope = Envelope(dictionary.begin_string, our_id, their_id)
         self._reset_on_logon = reset_on_logon
         self._honours_reset_flag = honours_reset_flag
         self._max_held = max_held
@@ -140,13 +155,12 @@ class Session:
 
     def send(self, msg_type: str, body: str, header: str = "") -> None:
         """Number and keep a message, and write it if the client is here. `header` holds further header tags."""
+        self.send_encoded(msg_type, (header + body).encode("latin-1"))
+
+    def send_encoded(self, msg_type: str, body: bytes) -> None:
         now = self._clock()
         number = self.store.next_out
-        message = frame(
-            self.dictionary.begin_string,
-            f"35={msg_type}\x0134={number}\x0149={self.our_id}\x0152={format_time(int(now * 1000))}\x01"
-            f"56={self.their_id}\x01{header}{body}",
-        )
+        message = self._envelope.wrap(msg_type, number, now, body)
         self.store.keep(message)
         if self.link is None or self._logout_sent is not None:
             return
@@ -165,9 +179,9 @@ class Session:
         """Write a message that goes stale. Only its number is kept, so a resend fills the gap. It must be clear."""
         assert self.link is not None
         now = self._last_sent = self._clock()
-        header = f"34={self.store.next_out}\x0149={self.our_id}\x0152={_stamp(now)}\x0156={self.their_id}\x01"
+        message = self._envelope.wrap(msg_type, self.store.next_out, now, body.encode("latin-1"))
         self.store.keep(NOT_KEPT)
-        self.link.send(frame(self.dictionary.begin_string, f"35={msg_type}\x01{header}{body}"))
+        self.link.send(message)
 
     def skip_number(self) -> None:
         """Use up a number on a Heartbeat that is never written, so that the client sees a gap."""
@@ -205,7 +219,7 @@ class Session:
             self.logout(reason, text="Incorrect BeginString", wait=True)
             return
         number = _number(message)
-        if number is None:
+        if number < 0:
             self.logout("a message came with no usable MsgSeqNum", text="MsgSeqNum is missing or not a number")
             return
         fault = validate(self.dictionary, message)
@@ -436,9 +450,9 @@ class Session:
             link.close(reason)
 
 
-def _number(message: FixMessage) -> int | None:
-    text = message.fields.get(34, "")
-    return int(text) if text.isdecimal() and len(text) <= 18 else None
+def _number(message: FixMessage) -> int:
+    """Negative if it has none that can be used."""
+    return whole_number(message.fields.get(34, ""))
 
 
 def _is_timely(message: FixMessage, now: float) -> bool:

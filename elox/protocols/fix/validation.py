@@ -5,7 +5,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import lru_cache
-from typing import Final
+from typing import Final, final
+
+from mypy_extensions import i64
 
 from elox.protocols.fix.dictionary import FIX50SP2, ONLY_SENT, SESSION_TYPES, Dictionary, Field, Members, every_tag
 from elox.protocols.fix.framing import FixMessage
@@ -60,7 +62,7 @@ Check = Callable[[str], object]
 
 _APPL_VER_ID: Final = 1128
 _FIRST_USER_TAG: Final = 5000
-_DECIMAL: Final = re.compile(r"-?(?:[0-9]{1,30}\.?[0-9]{0,30}|\.[0-9]{1,30})").fullmatch
+_MOST_DIGITS: Final = 30  # On each side of the point.
 
 
 def _is_unsigned(text: str) -> bool:
@@ -68,7 +70,24 @@ def _is_unsigned(text: str) -> bool:
 
 
 def _is_decimal(text: str) -> bool:
-    return _is_unsigned(text) or _DECIMAL(text) is not None
+    size: i64 = len(text)
+    first: i64 = 1 if text.startswith("-") else 0
+    point = size
+    at = first
+    while at < size:
+        letter = i64(ord(text[at]))
+        if letter == ord(".") and point == size:
+            point = at
+        elif not 0x30 <= letter <= 0x39:
+            return False
+        at += 1
+    if point == size:
+        return 0 < size - first <= 2 * _MOST_DIGITS
+    return size - first > 1 and point - first <= _MOST_DIGITS and size - point - 1 <= _MOST_DIGITS
+
+
+def _is_time(text: str) -> bool:
+    return parse_time(text) is not None
 
 
 _FORMATS: Final[dict[str, Check]] = {
@@ -85,26 +104,28 @@ _FORMATS: Final[dict[str, Check]] = {
     "price": _is_decimal,
     "decimal": _is_decimal,
     "date": lambda text: parse_time(text + "-00:00:00") is not None,
-    "time": lambda text: parse_time(text) is not None,
+    "time": _is_time,
 }
 
 
+@final
 class _Position:
     """What is asked of the value at one position of a message."""
 
     def __init__(self, index: int, check: Check | None) -> None:
         self.index = index
         self.check = check
-        self.last_sound = ""  # Most values are the same as in the message before.
+        self.last_sound: str | None = None  # Most values are the very ones that the message before had.
 
 
+@final
 class _Plan:
     """All that follows from a message's type and tags alone. Clients repeat a few shapes, so plans are kept."""
 
     def __init__(self, dictionary: Dictionary, msg_type: str, tags: tuple[int, ...]) -> None:
         self.checks: list[_Position] = []  # Up to the first fault of shape.
         self.counts: list[tuple[int, int]] = []  # A group count's position, and the entries found.
-        self._dictionary = dictionary
+        self.dictionary = dictionary
         body = None if msg_type in ONLY_SENT else dictionary.bodies.get(msg_type)
         ignored = _ignored(dictionary, msg_type, body, tags)
         self.ignored = tuple(sorted(ignored))
@@ -114,7 +135,7 @@ class _Plan:
         self.fault = self._walk(body)
 
     def _walk(self, body: Members | None) -> Fault | None:
-        dictionary, tags = self._dictionary, self.tags
+        dictionary, tags = self.dictionary, self.tags
         sections = (dictionary.header, body or {}, dictionary.trailer)
         section = 0
         for tag in tags:
@@ -151,7 +172,7 @@ class _Plan:
     def _field(self, index: int, members: Members) -> int | Fault:
         """Take the field at `index`, with its group if it is a count. Returns the position after."""
         tags = self.tags
-        self.checks.append(_Position(index, _check(self._dictionary.fields[tags[index]])))
+        self.checks.append(_Position(index, _check(self.dictionary.fields[tags[index]])))
         group = members[tags[index]].group
         position = index + 1
         if not group:
@@ -179,10 +200,14 @@ _kept_plan: Final = lru_cache(maxsize=256)(_Plan)
 
 def validate(dictionary: Dictionary, message: FixMessage) -> Fault | None:
     """The tags that the dictionary ignores are taken out of the message, so nothing acts on an unchecked value."""
-    if message.msg_type not in dictionary.message_types:
-        return Fault(Reason.INVALID_MSG_TYPE) if message.msg_type else Fault(Reason.NO_VALUE, 35)
-    tags, values = message.tags, message.values
-    plan = (_kept_plan if len(tags) < 100 else _Plan)(dictionary, message.msg_type, tags)
+    tags, values, shape = message.tags, message.values, message.shape
+    plan = None if shape is None else shape.plan
+    if not isinstance(plan, _Plan) or plan.dictionary is not dictionary:
+        if message.msg_type not in dictionary.message_types:
+            return Fault(Reason.INVALID_MSG_TYPE) if message.msg_type else Fault(Reason.NO_VALUE, 35)
+        plan = (_kept_plan if len(tags) < 100 else _Plan)(dictionary, message.msg_type, tags)
+        if shape is not None:
+            shape.plan, shape.reading = plan, None
     if plan.ignored:
         tags, values = plan.tags, [values[index] for index in plan.kept]
         message.tags, message.values, message.ignored = tags, values, plan.ignored
@@ -190,20 +215,26 @@ def validate(dictionary: Dictionary, message: FixMessage) -> Fault | None:
             del message.fields[tag]
     for position in plan.checks:
         value = values[position.index]
+        if value is position.last_sound:
+            continue
         if not value:
             return Fault(Reason.NO_VALUE, tags[position.index])
-        if position.check is not None and value != position.last_sound:
-            if not position.check(value):
-                tag = tags[position.index]
-                if tag == _APPL_VER_ID:
-                    return Fault(Reason.APPLICATION_VERSION, tag)
-                well_formed = _FORMATS[dictionary.fields[tag].kind](value)
-                return Fault(Reason.VALUE_OUT_OF_RANGE if well_formed else Reason.DATA_FORMAT, tag)
+        check = position.check
+        if check is not None:
+            if not check(value):
+                return _fault(dictionary, tags[position.index], value)
             position.last_sound = value
     for index, entries in plan.counts:
         if not _is_unsigned(values[index]) or int(values[index]) != entries:
             return Fault(Reason.GROUP_COUNT, tags[index])
     return plan.fault
+
+
+def _fault(dictionary: Dictionary, tag: int, value: str) -> Fault:
+    if tag == _APPL_VER_ID:
+        return Fault(Reason.APPLICATION_VERSION, tag)
+    well_formed = _FORMATS[dictionary.fields[tag].kind](value)
+    return Fault(Reason.VALUE_OUT_OF_RANGE if well_formed else Reason.DATA_FORMAT, tag)
 
 
 def _ignored(dictionary: Dictionary, msg_type: str, body: Members | None, tags: tuple[int, ...]) -> set[int]:

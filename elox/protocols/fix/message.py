@@ -1,0 +1,107 @@
+"""A FIX message as it came, and the shapes by which a client's later messages are read quickly."""
+
+from typing import Any, Final, final
+
+from mypy_extensions import i64, mypyc_attr
+
+CHECKSUMS: Final = [f"{total:03}" for total in range(256)]
+_SOH: Final = 1
+
+
+@final
+@mypyc_attr(acyclic=True, free_list_len=1)
+class FixMessage:
+    def __init__(
+        self, tags: tuple[int, ...], values: list[str], fields: dict[int, str], size: int, shape: "Shape | None" = None
+    ) -> None:
+        self.tags = tags
+        self.values = values
+        self.size = size
+        self.fields = fields
+        self.begin_string = values[0]
+        self.msg_type = values[2]
+        self.ignored: tuple[int, ...] = ()  # The tags that validation has taken out.
+        self.shape = shape
+
+
+def whole_number(text: str) -> int:
+    """Of 1 to 18 digits. Anything else is -1. Once compiled, this is several times quicker than `int`."""
+    size: i64 = len(text)
+    if not 0 < size <= 18:
+        return -1
+    number: i64 = 0
+    at: i64 = 0
+    while at < size:
+        digit = i64(ord(text[at])) - 0x30
+        if not 0 <= digit <= 9:
+            return -1
+        number = number * 10 + digit
+        at += 1
+    return number
+
+
+@final
+class _Slot:
+    """One field of the message that a shape was taken from."""
+
+    def __init__(self, tag: int, value: str, is_last: bool) -> None:
+        # Of a tag that comes again, `fields` holds the last value. Any: an int would be boxed at each use.
+        self.key: Any = tag if is_last else None
+        self.field = f"{tag}={value}\x01".encode("latin-1")
+        self.value_at: i64 = len(self.field) - len(value) - 1
+        self.total: i64 = sum(self.field)
+        self.tag_total: i64 = sum(self.field[: self.value_at])
+
+
+@final
+class Shape:
+    """A version, a type and tags in one order, none of them a data field.
+
+    A client has a few shapes, and most values stay the same too. So a message is compared with the first of its shape,
+    and only the values that differ are cut out.
+    """
+
+    def __init__(self, first: FixMessage) -> None:
+        last_places = {tag: place for place, tag in enumerate(first.tags)}
+        self._slots = [_Slot(tag, first.values[at], last_places[tag] == at) for at, tag in enumerate(first.tags)]
+        self._tags = first.tags
+        self._values = first.values.copy()
+        self._fields = first.fields.copy()
+        # For validation and the application, to keep what follows from the shape alone.
+        self.plan: object = None
+        self.reading: object = None
+
+    def read(self, data: bytes, text: str, start: i64, end: i64) -> FixMessage | None:
+        """The frame that `data` and `text` both hold, if it has this shape and its checksum. It ends with an SOH."""
+        values, fields = self._values.copy(), self._fields.copy()
+        at = start
+        place: i64 = 0
+        total: i64 = 0
+        total_before: i64 = 0
+        for slot in self._slots:
+            if at == end:
+                return None
+            field, total_before = slot.field, total
+            same: i64 = 0
+            size: i64 = len(field)
+            while same < size and data[at + same] == field[same]:
+                same += 1
+            if same == size:
+                total += slot.total
+                at += size
+            elif same < slot.value_at or place == 0 or place == 2:
+                return None
+            else:
+                total += slot.tag_total + _SOH
+                begin = at = at + slot.value_at
+                while (byte := i64(data[at])) != _SOH:
+                    total += byte
+                    at += 1
+                values[place] = value = text[begin:at]
+                if slot.key is not None:
+                    fields[slot.key] = value
+                at += 1
+            place += 1
+        if at != end or values[place - 1] != CHECKSUMS[total_before & 0xFF]:
+            return None
+        return FixMessage(self._tags, values, fields, end - start, self)
