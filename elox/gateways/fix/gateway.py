@@ -47,8 +47,8 @@ class FixGateway:
         if spec.protocol == "fix":
             port = FixPort(self.hub, spec, self.logins.settings("fix", spec.user), self.comp_id)
             reporter = Reporter(self.hub.sequencer, spec, self.session, port)
-            self._holdings[spec.name] = Holding(port, reporter)
-            port.serve(self._holdings[spec.name], Inquiries(self._desk, port, reporter))
+            holding = self._holdings[spec.name] = Holding(port, reporter)
+            port.serve(holding, Inquiries(self._desk, port, reporter, holding))
             self.ports[spec.name] = port
             self._follow(reporter)
         siblings = self.hub.sequencer.engine.market.members[spec.member].ports

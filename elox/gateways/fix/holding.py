@@ -55,16 +55,31 @@ class Holding(Application):
         if held.struck and order is not None:
             self._reporter.orders.pend(order, held.name, _PENDING[held.kind])
 
+    def held_orders(self) -> list[HeldRequest]:
+        """Those that are Pending New, oldest first."""
+        queue = self._holds.queues.get(self._port.name)
+        return [] if queue is None else [held for held in queue.requests if held.kind == "order"]
+
+    def status(self, name: str, asked: dict[int, str], more: str = "") -> bool:
+        """Answer the status request whose tags are `asked`, if this order is held. `more` ends the body."""
+        queue = self._holds.queues.get(self._port.name)
+        held = None if queue is None else queue.by_name.get(name)
+        if queue is None or held is None or held.kind != "order":
+            return False
+        change, order = queue.by_order.get(name), tags_of(held)
+        status = _PENDING_NEW if change is None else _PENDING.get(change.kind, _PENDING_NEW)
+        body = self._report(order, status, {790: asked.get(790, "")}, is_status=True)
+        self._port.send("8", body + more, reverse_route(asked) or reverse_route(order))
+        return True
+
     def _concerns_held(self, message: FixMessage, queue: Queue) -> bool:
         """If it does, it has been dealt with."""
         port, fields, msg_type = self._port, message.fields, message.msg_type
         name, token = fields[11], fields.get(41, "")
         namesake, target = queue.by_name.get(name), queue.by_name.get(token)
         if msg_type == "H":
-            if namesake is None or namesake.kind != "order":
-                return False
-            self._tell(_tags(namesake), self._status_of(name, queue), {790: fields.get(790, "")}, True)
-        elif namesake is not None and (fields.get(43) == "Y" or fields.get(97) == "Y"):
+            return self.status(name, fields)
+        if namesake is not None and (fields.get(43) == "Y" or fields.get(97) == "Y"):
             port.hub.complain("message ignored", port.name, f"ClOrdID {name!a} has already come, and is held")
         elif self._reporter.orders.is_used(name):
             return False
@@ -73,7 +88,7 @@ class Holding(Application):
         elif msg_type in ("q", PURGE) or (target is not None and token not in self._reporter.orders.waiting):
             kind = _KINDS.get(msg_type, "")
             if target is not None and target.kind == "order" and kind in ("cancel", "replace"):
-                self._tell(_tags(target), _PENDING[kind], {11: name, 41: token})
+                self._tell(tags_of(target), _PENDING[kind], {11: name, 41: token})
             self._holds.keep(port.name, HeldRequest(_as_bytes(message), kind, name, token))
         elif msg_type == "F" and self._is_being_cancelled(token):
             port.entering, port.way_back = fields, reverse_route(fields)
@@ -83,25 +98,20 @@ class Holding(Application):
             return False
         return True
 
-    def _status_of(self, name: str, queue: Queue) -> str:
-        change = queue.by_order.get(name)
-        return _PENDING_NEW if change is None else _PENDING.get(change.kind, _PENDING_NEW)
-
     def _is_being_cancelled(self, token: str) -> bool:
         orders = self._reporter.orders
         return token in orders.live and orders.pending_status(orders.live[token]) == PENDING_CANCEL
 
-    def _tell(self, order: dict[int, str], status: str, more: dict[int, object], is_status: bool = False) -> None:
+    def _tell(self, order: dict[int, str], status: str, more: dict[int, object]) -> None:
+        if status != PENDING_REPLACE or not self._port.reports.inet:  # FIX-8 has no such report.
+            self._port.send("8", self._report(order, status, more, is_status=False), reverse_route(order))
+
+    def _report(self, order: dict[int, str], status: str, more: dict[int, object], *, is_status: bool) -> str:
         """Of an order that the engine has yet to see."""
         port = self._port
-        if port.reports.inet and status == PENDING_REPLACE:  # FIX-8 has no such report.
-            if not is_status:
-                return
-            status = _PENDING_NEW
         exec_id = "0" if is_status else self._reporter.exec_id()
         outcome: dict[int, object] = {39: status, 151: order.get(38, "0")}
-        body = port.reports.unplaced(order, outcome | more, exec_id, port.sequencer.engine.market.now, is_status)
-        port.send("8", body, reverse_route(order))
+        return port.reports.unplaced(order, outcome | more, exec_id, port.sequencer.engine.market.now, is_status)
 
 
 def _as_bytes(message: FixMessage) -> bytes:
@@ -115,7 +125,7 @@ def _as_message(held: HeldRequest) -> FixMessage:
     return message
 
 
-def _tags(held: HeldRequest) -> dict[int, str]:
+def tags_of(held: HeldRequest) -> dict[int, str]:
     message = _as_message(held)
     memo.gather_groups(message)
     return message.fields

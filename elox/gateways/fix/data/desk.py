@@ -10,6 +10,7 @@ from elox.gateways.fix.data.market_data import MarketData
 from elox.gateways.fix.data.securities import Securities
 from elox.gateways.fix.data.status import SecurityStatus, SessionStatus
 from elox.gateways.fix.data.subscriber import Subscriber
+from elox.gateways.fix.holding import Holding
 from elox.gateways.fix.port import FixPort
 from elox.gateways.fix.reporter import Reporter
 from elox.gateways.sequencing import Sequencing
@@ -58,8 +59,9 @@ class Desk:
 class Inquiries:
     """One port's."""
 
-    def __init__(self, desk: Desk, port: FixPort, reporter: Reporter) -> None:
+    def __init__(self, desk: Desk, port: FixPort, reporter: Reporter, holding: Holding) -> None:
         self._desk = desk
+        self._holding = holding
         self._port = port
         self._reporter = reporter
 
@@ -103,7 +105,7 @@ class Inquiries:
         elif message.msg_type == "g":
             client.session_status.on_request(message.fields)
         elif message.msg_type == "AF":
-            client.subscriber.queue(mass_status.answer(self._port, self._reporter, message.fields))
+            client.subscriber.queue(mass_status.answer(self._port, self._reporter, self._holding, message.fields))
         else:
             client.securities.on_request(message.msg_type, message.fields)
 
