@@ -24,6 +24,9 @@ EXPECTED = {
     "fill": ("022", "-F2", "022"),
     "cancel": ("044", "-44", "044"),
     "expiry": ("0CC", "-CC", "044"),
+    "pending new": ("0AA", "-AA", "0AA"),
+    "held status": ("3AA", "-IA", None),
+    "pending cancel": ("066", "-66", "066"),
 }
 
 
@@ -81,9 +84,19 @@ async def test_every_kind_of_report_passes_validation(venues, tmp_path, column, 
         for name, code in [("B", "0"), ("NEVER", "1")]:
             peer.send("F", NAMING | {11: f"X{name}", 41: name})
             assert pick(await peer.receive(), 35, 102) == ("9", code)
+        await venue.post("/v1/faults", {"kind": "hold_request", "port": "fix:QFIX"})
         peer.send("D", ORDER | {11: "C"})
-        await draw("accept")
+        assert pick(await draw("pending new"), 11, 38, 151, 76) == ("C", "300", "300", "INET" if inet else None)
+        if not inet:
+            peer.send("H", NAMING | {11: "C"})
+            await draw("held status")
+        if version != "FIX.4.2":
+            peer.send("AF", {584: "ALL", 585: 7})
+            assert pick(await draw("held status"), 11, 911, 912) == ("C", "1", "Y")
         peer.send("F", NAMING | {11: "XC", 41: "C"})
+        await draw("pending cancel")
+        await venue.post("/v1/ports/fix:QFIX/release")
+        await draw("accept")
         await draw("cancel")
         peer.send("D", ORDER | {11: "T", 59: 6, 126: "20170801-14:00:05"})
         await draw("accept")

@@ -127,6 +127,12 @@ async def test_mass_status_reports_the_port_s_live_orders(venue):
     ]
     assert await asked("585=1|55=AAPL|54=2|") == [("B", "0", "100", "1", "Y")]
     assert await asked("585=7|1=ONE|") == [("A", "1", "60", "1", "Y")]
+    await venue.post("/v1/faults", {"kind": "hold_request", "port": "fix:RAW"})
+    await client.ask("D", fix_order("HELD", 2, price="11.06", more="1=TWO|"))
+    assert await asked("585=1|55=AAPL|54=2|") == [("B", "0", "100", "2", "N"), ("HELD", "A", "100", "2", "Y")]
+    assert await asked("585=1|55=NOEL|") == [("C", "0", "100", "1", "Y")]
+    await client.cancel("X", "HELD")
+    assert await asked("585=7|1=TWO|") == [("HELD", "6", "100", "1", "Y")]
     other.received()
     other.request_mass_status()
     assert await answers(other, 11, 39, 911, 912) == [(None, "8", "0", "Y")]

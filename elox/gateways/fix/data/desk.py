@@ -1,5 +1,7 @@
 """Hands each request to its part, and the market's changes to those who have asked. A Logout ends subscriptions."""
 
+# Not compiled: it runs seldom.
+
 from typing import Final
 
 from elox.engine.model import events

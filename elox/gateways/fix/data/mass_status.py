@@ -1,5 +1,7 @@
 """An OrderMassStatusRequest (AF): a status report of each of the port's live or held orders that it selects."""
 
+# Not compiled: it runs seldom.
+
 from collections.abc import Mapping
 from typing import Final
 
