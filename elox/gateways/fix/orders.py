@@ -1,19 +1,20 @@
 """What FIX reports need to know of a port's orders, live and finished."""
 
+from collections.abc import Callable
 from typing import Final, final
 
+from librt.strings import write_u16_be
 from msgspec import msgpack
 from msgspec.structs import replace
 
 from elox.gateways.names import UsedNames
 from elox.gateways.saved import FixOrder
 from elox.gateways.sequencing import Sequencing
-from elox.protocols.formats import binaryfile
 
 PENDING_CANCEL: Final = "6"
 PENDING_REPLACE: Final = "E"
 
-_encode: Final = msgpack.Encoder().encode
+_encode: Final[Callable[[FixOrder], bytes]] = msgpack.Encoder().encode
 _decode = msgpack.Decoder(FixOrder).decode
 
 
@@ -74,16 +75,19 @@ class FixOrders:
         self.live[cl_ord_id] = order
 
     def finish(self, order: FixOrder, request: str = "") -> None:
-        self.live.pop(order.cl_ord_id, None)
-        if self._first_names:
-            self._first_names.pop(order.order_id, None)
+        if order.cl_ord_id in self.live:
+            del self.live[order.cl_ord_id]
+        if order.order_id in self._first_names:
+            del self._first_names[order.order_id]
         if self.pending:
             self.pending.pop(order.order_id, None)
         self._record(order, request)
 
     def _record(self, order: FixOrder, other_name: str) -> None:
         number = self.finished.next_number
-        self.finished.append(binaryfile.record(_encode(order)))
+        record, out = _encode(order), self.finished.begin()
+        write_u16_be(out, len(record))
+        out.write(record)
         self.used.add(order.cl_ord_id, number)
         if other_name:
             self.used.add(other_name, number)

@@ -6,6 +6,7 @@ from msgspec.structs import replace
 
 from elox.engine.model import events
 from elox.engine.model.commands import CancelOrder, Change, ReplaceOrder
+from elox.engine.model.events import Accepted, Canceled, Executed, Replaced
 from elox.engine.model.reasons import CancelReason, Refusal, RejectReason
 from elox.engine.model.settings import PortSpec
 from elox.gateways.fix.orders import PENDING_CANCEL, PENDING_REPLACE, FixOrders
@@ -70,7 +71,7 @@ class Reporter:
         return f"E{number}"
 
     def report(self, event: events.Report) -> None:
-        if type(event) is events.Accepted:
+        if isinstance(event, Accepted):
             side = _SIDE_CODES[event.side]
             order = FixOrder(
                 event.order_ref,
@@ -86,11 +87,11 @@ class Reporter:
             self._send(order, "0", Details(self.exec_id(), event.time))
         elif self._owner is None and self.orders.find(getattr(event, "previous_token", event.token)) is None:
             return  # It was entered before its member had a drop copy.
-        elif type(event) is events.Executed:
+        elif isinstance(event, Executed):
             self._on_executed(event)
-        elif type(event) is events.Canceled:
+        elif isinstance(event, Canceled):
             self._on_canceled(event)
-        elif isinstance(event, events.Replaced):
+        elif isinstance(event, Replaced):
             self._on_replaced(event)
         elif isinstance(event, events.Modified):
             self._on_modified(event)
@@ -103,7 +104,7 @@ class Reporter:
         elif isinstance(event, events.ChangeRefused):
             self._on_change_refused(event)
 
-    def _memo(self, event: events.Accepted | events.Replaced) -> bytes:
+    def _memo(self, event: Accepted | Replaced) -> bytes:
         return b"" if self._owner is None else event.memo
 
     def _send(self, order: FixOrder, exec_type: str, details: Details) -> None:
@@ -115,7 +116,7 @@ class Reporter:
             routing = _routing(port, order, details.request) if port is self._owner else self._on_behalf_of
             port.send_encoded("8", port.reports.execution(order, exec_type, details, routing))
 
-    def _on_executed(self, event: events.Executed) -> None:
+    def _on_executed(self, event: Executed) -> None:
         order = self.orders.live[event.token]
         order.filled += event.shares
         order.notional += event.shares * event.price
@@ -128,21 +129,21 @@ class Reporter:
         if not order.open:
             self.orders.finish(order)
 
-    def _on_canceled(self, event: events.Canceled) -> None:
+    def _on_canceled(self, event: Canceled) -> None:
         order = self.orders.live[event.token]
         order.open = event.open_shares
         if self.orders.waiting:
             self.orders.settle(event.request)
         details = Details(self.exec_id(), event.time, request=event.request, reason=event.reason, detail=event.detail)
-        if order.open:
+        if event.open_shares:
             order.quantity -= event.decrement
             self._send(order, "D", details)
         else:
-            order.status = "C" if event.reason is _EXPIRED else "4"
+            order.status = status = "C" if event.reason is _EXPIRED else "4"
             self.orders.finish(order, event.request)
-            self._send(order, order.status, details)
+            self._send(order, status, details)
 
-    def _on_replaced(self, event: events.Replaced) -> None:
+    def _on_replaced(self, event: Replaced) -> None:
         order = self.orders.live[event.previous_token]
         self.orders.settle(event.token)
         self.orders.rename(order, event.token)

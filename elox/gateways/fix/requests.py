@@ -134,7 +134,9 @@ class Requests:
             _check_cl_ord_id(fields[11], repeated)
             if refused is not None:
                 raise refused
-            side = terms.SIDES.get(fields[54]) or look_up(terms.SIDES, fields[54], "Side in tag 54", RejectReason.SIDE)
+            side = terms.SIDES.get(fields[54])
+            if side is None:
+                side = look_up(terms.SIDES, fields[54], "Side in tag 54", RejectReason.SIDE)
             if self._inet and side in (Side.SHORT, Side.SHORT_EXEMPT) and fields.get(114) != "N":
                 raise UntranslatableError(RejectReason.LOCATE, "a short sale came; expected 114=N with it")
             size = terms.shares(fields[38], 38)

@@ -2,6 +2,7 @@
 
 from typing import final
 
+from librt.strings import write_u16_be
 from msgspec import msgpack
 
 from elox.gateways.sequencing import Sequencing
@@ -55,7 +56,9 @@ class JournaledStore(Store):
             self._offset = number - self.stream.next_number
 
     def keep(self, message: bytes) -> None:
-        self.stream.append(binaryfile.record(message))
+        out = self.stream.begin()
+        write_u16_be(out, len(message))
+        out.write(message)
 
     def kept_from(self, number: int) -> list[bytes]:
         place, count, _ = self._locate(number)

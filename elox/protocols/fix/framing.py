@@ -1,10 +1,10 @@
 """Cuts a byte stream into FIX messages, and frames ours. A message that cannot be trusted comes out as `Garbled`."""
 
 import re
+import zlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Final, final
-from zlib import adler32
 
 from mypy_extensions import i64
 
@@ -12,6 +12,7 @@ from elox.protocols.fix.message import CHECKSUMS, Shape
 from elox.protocols.fix.message import FixMessage as FixMessage
 
 SOH: Final = "\x01"
+_adler32: Final = zlib.adler32
 
 # A data field's tag, by the tag of the length that comes just before it.
 _DATA_TAGS: Final = {93: 89} | {
@@ -42,7 +43,7 @@ class Garbled:
 def checksum(data: bytes) -> int:
     # Adler-32's low half is 1 plus the byte sum, as long as that stays under 65,521.
     if len(data) <= 256 or (len(data) <= 512 and data.isascii()):
-        total: int = adler32(data)
+        total: int = _adler32(data)
         return (total - 1) & 0xFF
     return sum(data) & 0xFF
 
