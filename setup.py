@@ -39,8 +39,6 @@ def compilable(path: Path) -> bool:
     source = path.read_text()
     if path.stem == "__init__" or re.search(r"^class \w+\((.*\b)?(Struct|Command|Message)\b", source, re.MULTILINE):
         return False
-    if path.stem == "sequencer":
-        return True
     sources = [source, *((folder / "__init__.py").read_text() for folder in path.parents[:-1])]
     mark = re.search(r"^# (Compiled|Not compiled): ", "\n".join(sources), re.MULTILINE)
     return mark is None or mark[1] == "Compiled"

@@ -1,6 +1,6 @@
 """MOD-1 to MOD-5: cancelling, reducing, modifying and replacing an order (Rule 4756(a)(3))."""
 
-from typing import Final
+from typing import Final, cast
 
 from msgspec import structs
 
@@ -15,22 +15,23 @@ from elox.engine.model.terms import Instructions, Side, TimeInForce
 from elox.engine.model.units import FAR, unsigned
 from elox.engine.rules import cross_orders, midpoint_elo, peg_wait, pegging, short_sale, size_and_tick, update_limit
 
+_fields: Final = structs.astuple
 _USER: Final = CancelReason.USER
 _REPLACED: Final = LifeEnd.REPLACED
 
 
 def cancel(market: Market, command: CancelOrder) -> None:
-    request = command.request
-    order = _find(market, command.port, command.token, request, False)
+    port, token, shares, request, _ = _fields(command)
+    order = _find(market, port, token, request, False)
     if order is None:
         return
-    decrement = order.open - max(0, command.shares - order.spent)
+    decrement = order.open - max(0, cast(int, shares) - order.spent)
     if decrement <= 0:
         return
     if order.held and cross_orders.is_frozen(market, order):
         refusal = cross_orders.late_cancel(market, order, command, decrement == order.open)
         if refusal is not None:
-            refuse(market, RefuseChange(command.port, order.token, request, refusal, False))
+            refuse(market, RefuseChange(port, order.token, request, refusal, False))
         return
     resting.cancel(market, order, decrement, _USER, request)
     if order.open:

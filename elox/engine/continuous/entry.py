@@ -2,6 +2,8 @@
 
 from typing import Final
 
+from msgspec.structs import astuple
+
 from elox.engine.book.market import MARKET_HOURS, Market, Port
 from elox.engine.book.order import Order
 from elox.engine.book.profile import Profile
@@ -29,12 +31,14 @@ from elox.engine.rules import (
 )
 
 _MOST_PROFILES: Final = 1024
+# Compiled code reads a struct's fields by name, so all at once is several times as quick.
+_fields: Final = astuple
 
 
 def enter(market: Market, command: EnterOrder) -> None:
-    port = market.ports[command.port]
-    symbol = market.symbols.get(command.symbol)
-    token, shares, limit = command.token, command.shares, command.limit
+    port_name, token, symbol_name, side, shares, limit, instructions, memo = _fields(command)
+    port = market.ports[port_name]
+    symbol = market.symbols.get(symbol_name)
     if symbol is None:
         _reject(market, command, Refusal(RejectReason.SYMBOL, "", f"symbol {command.symbol[:40]!a} is not listed"))
         return
@@ -42,8 +46,8 @@ def enter(market: Market, command: EnterOrder) -> None:
         text = f"the port already has {len(port.orders)} open orders (rules.max_open_orders)"
         _reject(market, command, Refusal(RejectReason.TOO_MANY_ORDERS, "", text))
         return
-    profile = profile_of(port, command.instructions, limit is not None)
-    order = Order(port, token, symbol, command.side, shares, limit, profile)
+    profile = profile_of(port, instructions, limit is not None)
+    order = Order(port, token, symbol, side, shares, limit, profile)
     refusal = check_token(port, token) or check(market, order, shares)
     if refusal is not None:
         _reject(market, command, refusal)
@@ -55,14 +59,14 @@ def enter(market: Market, command: EnterOrder) -> None:
         token,
         order.ref,
         symbol.name,
-        order.side,
+        side,
         shares,
         limit,
         limit if order.price == order.limit else unsigned(order.price),
         profile.accepted,
         profile.firm,
         order.elo,
-        command.memo,
+        memo,
     )
     market.events.append(report)
     admit(market, order, report)

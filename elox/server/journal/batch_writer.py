@@ -11,7 +11,7 @@ explanations search the records for them.
 from typing import Final, cast
 
 from librt.strings import BytesWriter, write_u16_be, write_u32_be, write_u64_be
-from msgspec import msgpack
+from msgspec import msgpack, structs
 
 from elox.engine.model.commands import AnyCommand, CancelOrder, EnterOrder
 from elox.engine.model.events import (
@@ -45,6 +45,7 @@ DROPPED: Final = 13
 _NIL: Final = 0xC0
 _ENTER_ORDER: Final = EnterOrder
 _CANCEL_ORDER: Final = CancelOrder
+_fields: Final = structs.astuple
 _pack: Final = msgpack.Encoder().encode
 _MOST_PACKED: Final = 1024
 _PACKED: Final[dict[Instructions, bytes]] = {}
@@ -68,12 +69,12 @@ class BatchWriter:
             self._accepted(ENTERED, first)
             index = 1
         elif kind is _CANCEL_ORDER:
-            cancel = cast(CancelOrder, command)
+            port, token, shares, request, may_pend = _fields(command)
             self._begin(CANCEL, 5, time)
-            self._order(cancel.port, cancel.token)
-            _number(self._out, cancel.shares)
-            _text(self._out, cancel.request)
-            _flag(self._out, cancel.may_pend)
+            self._order(port, token)
+            _number(self._out, shares)
+            _text(self._out, request)
+            _flag(self._out, may_pend)
         else:
             self._begin(COMMAND, 1, time)
             _data(self._out, _pack(command))
