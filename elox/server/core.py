@@ -32,7 +32,8 @@ from elox.server.journal import recovery, snapshot
 from elox.server.journal.checkpoints import Checkpoints
 from elox.server.journal.durable import DurableStore
 from elox.server.journal.store import ScratchStore
-from elox.server.quotes import QuotePlayer, read_quotes
+from elox.server.quote_player import QuotePlayer
+from elox.server.quotes import read_quotes
 from elox.server.replays import ConfiguredReplays
 from elox.server.sequencer import Sequencer
 

@@ -1,6 +1,5 @@
-"""`[[away]]`: the other markets' quotes from files, played against the market clock."""
+"""`[[away]]`: reads the other markets' quotes from files."""
 
-from bisect import bisect_right
 from collections.abc import Iterator
 from datetime import date, datetime, time
 from itertools import islice
@@ -9,27 +8,13 @@ from pathlib import Path
 
 from elox.engine.model.commands import SetAwayQuote
 from elox.engine.model.eastern import to_eastern, to_time
-from elox.engine.model.units import NEVER, SECOND, on_tick
+from elox.engine.model.units import SECOND, on_tick
 from elox.protocols.formats import lobster
 from elox.protocols.formats.text import FileError
 from elox.server import quote_file
 from elox.server.config.schema import Away, Config
 from elox.server.errors import ServerError
 from elox.server.quote_file import MOST_QUOTES, Timed
-
-
-class QuotePlayer:
-    def __init__(self, quotes: list[Timed], *, after: int = -1, standing_at: int = -1) -> None:
-        """It leaves out the quotes up to `after`. Of those up to `standing_at` it plays only each symbol's last."""
-        start = bisect_right(quotes, max(after, standing_at), key=itemgetter(0))
-        standing = {timed[1].symbol: timed for timed in quotes[:start]} if standing_at >= 0 else {}
-        self._left = [*standing.values(), *quotes[start:]][::-1]
-        self.next_time = self._left[-1][0] if self._left else NEVER
-
-    def take(self) -> SetAwayQuote:
-        _, quote = self._left.pop()
-        self.next_time = self._left[-1][0] if self._left else NEVER
-        return quote
 
 
 def read_quotes(config: Config, start: int) -> list[Timed]:

@@ -29,7 +29,7 @@ from elox.server.clock import MarketClock
 from elox.server.journal.batch_writer import BatchWriter
 from elox.server.journal.store import Store
 from elox.server.journal.stored import Batch
-from elox.server.quotes import QuotePlayer
+from elox.server.quote_player import QuotePlayer
 
 
 class _Route:
