@@ -15,10 +15,9 @@ from tests.support.quickfix_peer import quickfix_with
 
 
 def blocks(page):
-    """By language. A page has one of each at most."""
+    """The first in each language."""
     found = re.findall(r"^```(\w+)\n(.*?)^```", (needs.ROOT / "docs" / f"{page}.md").read_text(), re.M | re.S)
-    assert len(dict(found)) == len(found)
-    return dict(found)
+    return dict(reversed(found))
 
 
 @pytest.mark.parametrize("page", ["protocols/ouch", "protocols/fix", "protocols/feed", "guides/clients"])

@@ -214,7 +214,10 @@ def test_melo10_the_feed_reports_it_as_any_other_midpoint_trade():
         public = [event for event in market.events if not isinstance(event, events.Report)]
         feeds.append([(type(event), fields(event) | {"time": 0}) for event in public])
     assert feeds[0] == feeds[1]
-    assert feeds[0][-1] == (events.HiddenTrade, "AAPL", 100, 110_300, 1)
+    assert feeds[0][-1] == (
+        events.HiddenTrade,
+        {"time": 0, "symbol": "AAPL", "shares": 100, "price": 110_300, "match": 1},
+    )
 
 
 def test_melo11_the_hold_is_a_setting():
