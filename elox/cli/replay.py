@@ -38,7 +38,7 @@ def replay(
     ] = None,
     itch_out: Annotated[Path | None, typer.Option(help="Record the feed here, as an ITCH BinaryFILE.")] = None,
     speed: Annotated[
-        float | None, typer.Option(min=0.001, max=1e18, help="1 is real time. With none, flat out.")
+        float | None, typer.Option(min=0.001, max=1e18, help="1 is real time. With none, full speed.")
     ] = None,
     url: Annotated[str | None, typer.Option(help="A running exchange's control API. With none, it starts one.")] = None,
     wait: Annotated[

@@ -24,7 +24,7 @@ Address = tuple[str, int]
 
 
 class Exchange:
-    """Use it with `with`. `config` is a venue file, and `tables` override its tables: `rules={"melo_hold_ms": 10}`."""
+    """Use it with `with`. `config` is a TOML file, and `tables` override its tables: `rules={"melo_hold_ms": 10}`."""
 
     control: Control
     host: str

@@ -264,7 +264,7 @@ async def test_a_subscriber_gets_the_true_book_through_all_three(venue, lines):
         ({"kind": "refuse_order", "port": "itch:A"}, 400, "for order entry"),
         ({"kind": "delay", "port": "NOBODY"}, 404, "expected protocol:user"),
         ({"kind": "drop", "port": OUCH}, 409, "not connected"),
-        ({"kind": "drop", "port": OUCH, "after": 2}, 400, "strikes at once"),
+        ({"kind": "drop", "port": OUCH, "after": 2}, 400, "fires at once"),
     ],
 )
 async def test_a_fault_that_could_never_strike_is_refused(venue, fault, status, words):

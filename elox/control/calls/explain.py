@@ -57,7 +57,7 @@ SET_UPS.append(_set_up)
 
 @call("GET", "/v1/orders/{order_ref}")
 async def explain_order(context: Context, order_ref: Annotated[int, Meta(ge=1, le=2**63 - 1)]) -> Explanation:
-    """An order's story, with the rules and figures behind it. Any reference that it has had finds it."""
+    """An order's history, with the rules and figures behind it. Any reference that it has had finds it."""
     search, turns = context.kept["explain"]
     if order_ref > context.market.last_ref:
         raise ApiError(404, f"there is no order {order_ref}; the last reference given is {context.market.last_ref}")
@@ -73,7 +73,7 @@ async def explain_order(context: Context, order_ref: Annotated[int, Meta(ge=1, l
 async def find_orders(
     context: Context, token: Annotated[str, Meta(min_length=1, max_length=1000)], port: str = ""
 ) -> list[Explanation]:
-    """The stories of the last 10 orders with this token or ClOrdID, rejected ones too, oldest first."""
+    """The histories of the last 10 orders with this token or ClOrdID, rejected ones too, oldest first."""
     search, turns = context.kept["explain"]
     async with turns.take():
         await search.catch_up()

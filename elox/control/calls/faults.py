@@ -39,7 +39,7 @@ class ArmedFault(Struct):
 
 @call("POST", "/v1/faults")
 def arm_fault(context: Context, body: Fault) -> ArmedFault:
-    """Arm a fault at one port or feed line. `drop` strikes at once."""
+    """Arm a fault at one port or feed line. `drop` fires at once."""
     hub = context.hub
     if (body.port is None) == (body.line is None):
         raise ApiError(400, "expected either port or line")
@@ -55,7 +55,7 @@ def arm_fault(context: Context, body: Fault) -> ArmedFault:
         hub.note(_target(body), f"fault {armed.number} armed: {_words(body)}")
         return ArmedFault(armed.number, body, 0)
     if replace(body, delay_ms=None) != Fault(kind=Kind.DROP, port=body.port) or body.delay_ms not in (None, 1000):
-        raise ApiError(400, "drop strikes at once and takes only a port; drop_after_accept can wait")
+        raise ApiError(400, "drop fires at once and takes only a port; drop_after_accept can wait")
     dropped = [each for each in hub.connections if each.port == body.port and each.closed_at is None]
     if not dropped:
         raise ApiError(409, f"{body.port} is not connected")

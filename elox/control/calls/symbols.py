@@ -56,7 +56,7 @@ class SymbolChange(Body):
 
 class HaltReason(Body):
     reason: Annotated[str, Meta(pattern=r"^[A-Z0-9]{1,4}\Z")] = "T1"
-    operational: Annotated[bool, Meta(description="On this market alone: ITCH h, and no cross to end it.")] = False
+    operational: Annotated[bool, Meta(description="On this exchange alone: ITCH h, and no cross to end it.")] = False
 
 
 class Resumption(Body):

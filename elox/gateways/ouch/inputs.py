@@ -50,7 +50,7 @@ INPUTS: Final = (
     Input(BOTH, "OCDE", "Firm", ("firm",), OBEYED, "", "The member's MPID. On `C` `D` `E`, blank is all"),
     Input("4.2", "OU", "Display", ("display",), OBEYED, "YANPLMWImn", "Price to Comply, Price to Display, hidden, "
           "Post-Only, the same attributed, midpoint peg, Midpoint Peg Post-Only, imbalance only, `M` and `N` with "
-          "Trade Now"),
+          "Trade Now. With cross type `E`, also `B` for M-ELO+CB"),
     Input("5.0", "OU", "Display", ("display",), OBEYED, "YAN", "Answered with `N` where the order is hidden anyway: "
           "at the midpoint, or an anonymous primary peg with an offset"),
     Input(BOTH, "O", "Capacity", ("capacity",), ECHOED, "", "`A`, `P`, `R`; anything else comes back as `O`"),
