@@ -8,7 +8,7 @@ PYTEST := -q -n auto --maxprocesses 4
 COMPILED := build/compiled
 export ELOX_TEST_DATA ?= $(abspath ../shared/data)
 
-.PHONY: run test test-compiled test-image test-oldest test-pythons lint bench clean
+.PHONY: run test test-compiled test-image test-oldest test-pythons lint compiled bench clean
 
 run: $(VENV)/.run
 	@echo "For the elox command in another terminal: source $(BIN)/activate"
@@ -47,6 +47,8 @@ lint: $(VENV)/.test
 bench: $(COMPILED)/.built
 	cp -R benchmarks $(COMPILED)
 	cd $(COMPILED) && PYTHONPATH=$$PWD ../../$(BIN)/python -m benchmarks $(MEASURES)
+
+compiled: $(COMPILED)/.built
 
 clean:
 	rm -rf .venv build dist *.egg-info
