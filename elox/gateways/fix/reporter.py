@@ -2,18 +2,15 @@
 
 from typing import Final, final
 
-from msgspec.structs import replace
-
 from elox.engine.model import events
 from elox.engine.model.commands import CancelOrder, Change, ReplaceOrder
 from elox.engine.model.events import Accepted, Canceled, Executed, Replaced
 from elox.engine.model.reasons import CancelReason, Refusal, RejectReason
 from elox.engine.model.settings import PortSpec
-from elox.gateways.fix.orders import PENDING_CANCEL, PENDING_REPLACE, FixOrders
+from elox.gateways.fix.orders import PENDING_CANCEL, PENDING_REPLACE, FixOrders, ReportedOrder, restored
 from elox.gateways.fix.port import FixPort
 from elox.gateways.fix.reports import Details
 from elox.gateways.fix.terms import SIDES
-from elox.gateways.saved import FixOrder
 from elox.gateways.sequencing import Sequencing
 from elox.protocols.fix.session import reverse_route
 
@@ -52,12 +49,14 @@ class Reporter:
             elif order is not None and isinstance(change, ReplaceOrder) and self._owner is not None:
                 orders.pend(order, change.new_token, PENDING_REPLACE)
 
-    def pend(self, order: FixOrder, request: str, status: str, time: int) -> None:
+    def pend(self, order: ReportedOrder, request: str, status: str, time: int) -> None:
         """Say that a cancel or replace has been taken and waits. Reports show that until the request is answered."""
         self.orders.pend(order, request, status)
         self._send(order, status, Details(self.exec_id(), time, request=request))
 
-    def status(self, order: FixOrder, details: Details, port: FixPort, asked: dict[int, str], more: str = "") -> None:
+    def status(
+        self, order: ReportedOrder, details: Details, port: FixPort, asked: dict[int, str], more: str = ""
+    ) -> None:
         """Answer the status request whose tags are `asked`. `more` ends the body."""
         details.pending = self.orders.pending_status(order)
         routing = self._on_behalf_of
@@ -73,15 +72,8 @@ class Reporter:
     def report(self, event: events.Report) -> None:
         if isinstance(event, Accepted):
             side = _SIDE_CODES[event.side]
-            order = FixOrder(
-                event.order_ref,
-                event.token,
-                event.symbol,
-                side,
-                event.shares,
-                event.limit,
-                self._memo(event),
-                event.shares,
+            order = ReportedOrder(
+                event.order_ref, event.token, event.symbol, side, event.shares, event.limit, self._memo(event)
             )
             self.orders.live[event.token] = order
             self._send(order, "0", Details(self.exec_id(), event.time))
@@ -107,7 +99,7 @@ class Reporter:
     def _memo(self, event: Accepted | Replaced) -> bytes:
         return b"" if self._owner is None else event.memo
 
-    def _send(self, order: FixOrder, exec_type: str, details: Details) -> None:
+    def _send(self, order: ReportedOrder, exec_type: str, details: Details) -> None:
         if self.orders.pending:
             details.pending = self.orders.pending_status(order)
         for port in self.audience:
@@ -135,13 +127,13 @@ class Reporter:
         if self.orders.waiting:
             self.orders.settle(event.request)
         details = Details(self.exec_id(), event.time, request=event.request, reason=event.reason, detail=event.detail)
-        if event.open_shares:
+        if order.open:
             order.quantity -= event.decrement
             self._send(order, "D", details)
         else:
-            order.status = status = "C" if event.reason is _EXPIRED else "4"
+            order.status = "C" if event.reason is _EXPIRED else "4"
             self.orders.finish(order, event.request)
-            self._send(order, status, details)
+            self._send(order, order.status, details)
 
     def _on_replaced(self, event: Replaced) -> None:
         order = self.orders.live[event.previous_token]
@@ -158,7 +150,7 @@ class Reporter:
         self._resize(order, event.open_shares)
         self._send(order, "5", Details(self.exec_id(), event.time))
 
-    def _resize(self, order: FixOrder, shares: int) -> None:
+    def _resize(self, order: ReportedOrder, shares: int) -> None:
         order.open = shares
         order.quantity = order.filled + shares
         if not shares:
@@ -194,7 +186,8 @@ class Reporter:
             # The report speaks of the order that has this ClOrdID, or its owner would take that one for dead.
             details = Details(self.exec_id(), event.time, refusal=event.refusal)
             details.pending = self.orders.pending_status(order)
-            named = replace(order, cl_ord_id=event.token)
+            named = restored(order.saved())
+            named.cl_ord_id = event.token
             port.send_encoded("8", port.reports.execution(named, "8", details, port.way_back))
 
     def _on_change_refused(self, event: events.ChangeRefused) -> None:
@@ -219,7 +212,7 @@ class Reporter:
             self.orders.used.add(cl_ord_id[:65])
 
 
-def _routing(port: FixPort, order: FixOrder | None, request: str) -> str:
+def _routing(port: FixPort, order: ReportedOrder | None, request: str) -> str:
     """An answer goes back the way its request came. Any other report goes the way of its order."""
     if port.way_back and request and port.entering.get(11) == request:
         return port.way_back

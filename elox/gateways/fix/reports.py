@@ -10,9 +10,8 @@ from elox.engine.model.reasons import CancelReason, Liquidity, Refusal, RejectRe
 from elox.engine.model.units import DOLLAR, MILLISECOND
 from elox.gateways import letters
 from elox.gateways.fix import memo, tags
-from elox.gateways.fix.orders import PENDING_CANCEL
+from elox.gateways.fix.orders import PENDING_CANCEL, ReportedOrder
 from elox.gateways.refusals import describe
-from elox.gateways.saved import FixOrder
 from elox.protocols.fix.dictionary import FIX42, FIXT, Dialect, standard
 from elox.protocols.fix.framing import SOH, join
 from elox.protocols.fix.session import reverse_route
@@ -134,11 +133,13 @@ class Reports:
         self._no_fill = b"\x0131=0\x0132=0" if self.is_42 or self.inet else b""
         self._stock = standard(begin_string)
         self._echoes: dict[bytes, _Echo] = {}  # By memo.
+        self._last_memo: bytes | None = None
+        self._last_echo = _Echo()
         self._out = BytesWriter()
         self._time = -1
         self._transact_time = b""
 
-    def execution(self, order: FixOrder, exec_type: str, details: Details, header: str) -> bytes:
+    def execution(self, order: ReportedOrder, exec_type: str, details: Details, header: str) -> bytes:
         """`exec_type` is FIX 4.4's. Each field's SOH is written with the next tag."""
         out, echo, limit, leaves = self._begin(header), self._echo(order.memo), order.limit, order.open
         status = self._status(order, details.pending) if details.pending else order.status
@@ -156,8 +157,9 @@ class Reports:
             elif exec_type == "5" and status == "0":
                 status = "5"
         filled, cl_ord_id = order.filled, order.cl_ord_id
-        out.write(echo.account)
-        _write_average(out, order.notional if filled else 0, filled)
+        if echo.account:
+            out.write(echo.account)
+        _write_average(out, order.notional, filled)
         write_text(out, b"\x0111=", details.request or cl_ord_id)
         write_number(out, b"\x0114=", filled)
         write_text(out, b"\x0117=", details.exec_id)
@@ -187,7 +189,8 @@ class Reports:
             write_text(out, b"\x0158=", why)
         out.write(echo.tif)
         out.write(self._stamp(details.time))
-        out.write(echo.labels)
+        if echo.labels:
+            out.write(echo.labels)
         write_text(out, b"\x01150=", exec_type)
         write_number(out, b"\x01151=", leaves)
         if is_restated:
@@ -256,7 +259,7 @@ class Reports:
             fields |= {31: 0, 32: 0}
         return join(sorted(fields.items()))
 
-    def cancel_reject(self, order: FixOrder | None, details: Details, is_replace: bool) -> str:
+    def cancel_reject(self, order: ReportedOrder | None, details: Details, is_replace: bool) -> str:
         refusal = details.refusal
         assert refusal is not None
         if order is None or (refusal.on_demand and refusal.reason is RejectReason.UNKNOWN_ORDER):
@@ -287,7 +290,7 @@ class Reports:
         }
         return join(sorted(fields.items()))
 
-    def _status(self, order: FixOrder, pending: str) -> str:
+    def _status(self, order: ReportedOrder, pending: str) -> str:
         """FIX's order state matrices put a pending status before any other. INET FIX has only Pending Cancel."""
         shown = not self.inet or (pending == PENDING_CANCEL and order.open > 0)
         return pending if pending and shown else order.status
@@ -312,11 +315,14 @@ class Reports:
         return f"{letter} {describe(refusal)}"[:128] if refusal.reason in _INET_NAMED or refusal.on_demand else letter
 
     def _echo(self, kept: bytes) -> _Echo:
+        if kept is self._last_memo:
+            return self._last_echo
         echo = self._echoes.get(kept)
         if echo is None:
             if len(self._echoes) >= _MOST_ECHOES:
                 self._echoes.clear()
             echo = self._echoes[kept] = self._make_echo(memo.read(kept))
+        self._last_memo, self._last_echo = kept, echo
         return echo
 
     def _make_echo(self, sent: Mapping[int, str]) -> _Echo:

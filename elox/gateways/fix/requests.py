@@ -12,12 +12,11 @@ from elox.engine.model.names import RESERVED_MPID
 from elox.engine.model.reasons import CancelReason, Refusal, RejectReason
 from elox.engine.model.terms import Instructions, Side
 from elox.gateways.fix import instrument, memo, purge, tags, terms
-from elox.gateways.fix.orders import PENDING_REPLACE
+from elox.gateways.fix.orders import PENDING_REPLACE, ReportedOrder
 from elox.gateways.fix.port import FixPort
 from elox.gateways.fix.reporter import Reporter
 from elox.gateways.fix.reports import Details
 from elox.gateways.refusals import UntranslatableError, look_up
-from elox.gateways.saved import FixOrder
 from elox.protocols.fix import nasdaq
 from elox.protocols.fix.framing import FixMessage
 from elox.protocols.fix.session import reverse_route
@@ -48,6 +47,7 @@ class _Reading:
 
     def __init__(self, fields: dict[int, str]) -> None:
         self.is_plain = _PLAIN.issuperset(fields)
+        self.is_priced = {38, 44, 55}.issubset(fields)
         self.terms = [(tag, b"%d=" % tag) for tag in fields if tag in tags.TERMS]
 
 
@@ -84,7 +84,7 @@ class Requests:
             self._mass_cancel(fields, repeated)
             return
         refused = None if is_plain else self._screen(fields)
-        if refused is None and msg_type != "F" and (missing := _missing_tag(fields)):
+        if refused is None and msg_type != "F" and (missing := _missing_tag(fields, reading)):
             text = f"Conditionally required field missing ({missing})"
             port.session.reject_business(message, _CONDITIONALLY_REQUIRED, text, fields[11])
         elif msg_type == "D":
@@ -127,11 +127,11 @@ class Requests:
     def _enter(
         self, fields: dict[int, str], repeated: bool, refused: UntranslatableError | None, reading: _Reading
     ) -> None:
-        port, is_plain = self._port, reading.is_plain
+        port, is_plain, token = self._port, reading.is_plain, fields[11]
         market = port.sequencer.engine.market
         symbol = fields[55] if is_plain else instrument.symbol(fields, market.symbols)
         try:
-            _check_cl_ord_id(fields[11], repeated)
+            _check_cl_ord_id(token, repeated)
             if refused is not None:
                 raise refused
             side = terms.SIDES.get(fields[54])
@@ -141,17 +141,15 @@ class Requests:
                 raise UntranslatableError(RejectReason.LOCATE, "a short sale came; expected 114=N with it")
             size = terms.shares(fields[38], 38)
             kept = self._plain_terms(fields, reading) if is_plain else memo.of(fields, tags.TERMS)
-            limit, instructions = terms.translate(kept, side, self._flavour(), market).of_order(
-                fields.get(44), size, market
-            )
-            if not is_plain:
-                kept += terms.labels(fields)
+            asked = terms.translate(kept, side, self._flavour(), market)
+            limit, instructions = asked.of_order(fields.get(44), size, market)
+            kept = asked.kept if is_plain else kept + terms.labels(fields)
             if market.rules.fix_purge:
                 purge.check_enabled(port, instructions.firm)
         except UntranslatableError as error:
-            port.sequencer.submit(commands.RefuseOrder(port.name, fields[11], symbol, error.refusal))
+            port.sequencer.submit(commands.RefuseOrder(port.name, token, symbol, error.refusal))
             return
-        port.hub.enter(commands.EnterOrder(port.name, fields[11], symbol, side, size, limit, instructions, kept))
+        port.hub.enter(commands.EnterOrder(port.name, token, symbol, side, size, limit, instructions, kept))
 
     def _plain_terms(self, fields: dict[int, str], reading: _Reading) -> bytes:
         out = self._out
@@ -185,7 +183,7 @@ class Requests:
                 raise UntranslatableError(RejectReason.ALREADY_ASKED, "a cancel or replace is already pending")
             if refused is not None:
                 raise refused
-            self._check_naming(order, fields)
+            self._check_naming(order, fields, reading.is_plain)
             if is_replace:
                 command = self._replacement(order, fields, reading)
             else:
@@ -197,19 +195,20 @@ class Requests:
         if is_replace and not orders.is_used(request):  # It waits for the opening cross.
             self._reporter.pend(order, request, PENDING_REPLACE, port.sequencer.engine.market.now)
 
-    def _check_naming(self, order: FixOrder, fields: dict[int, str]) -> None:
+    def _check_naming(self, order: ReportedOrder, fields: dict[int, str], is_plain: bool) -> None:
         symbol = fields.get(55, order.symbol)
-        if 65 in fields:
+        if not is_plain and 65 in fields:
             symbol = instrument.symbol(fields, self._port.sequencer.engine.market.symbols)
         if fields.get(54, order.side) != order.side or (
             symbol != order.symbol and symbol != memo.read(order.memo).get(55)  # The root will do.
         ):
             text = f"side and symbol cannot change; expected 54={order.side} and 55={order.symbol}"
             raise UntranslatableError(RejectReason.SIDE, text)
-        if 37 in fields and fields[37].isdecimal() and fields[37].lstrip("0") not in ("", str(order.order_id)):
-            raise tags.refusal(37, fields[37], f"{order.order_id}, which is the order that tag 41 names")
+        named = "" if is_plain else fields.get(37, "")
+        if named.isdecimal() and named.lstrip("0") not in ("", str(order.order_id)):
+            raise tags.refusal(37, named, f"{order.order_id}, which is the order that tag 41 names")
 
-    def _replacement(self, order: FixOrder, fields: dict[int, str], reading: _Reading) -> commands.ReplaceOrder:
+    def _replacement(self, order: ReportedOrder, fields: dict[int, str], reading: _Reading) -> commands.ReplaceOrder:
         name, market = self._port.name, self._port.sequencer.engine.market
         live = queries.live_order(market, name, order.cl_ord_id)
         assert live is not None
@@ -306,13 +305,14 @@ def _as_reduction(asked: Instructions, standing: Instructions, is_whole: bool) -
     return standing if same == standing else asked
 
 
-def _missing_tag(fields: dict[int, str]) -> int:
-    if 38 not in fields:
-        return 38
-    if 55 not in fields:
-        return 55
-    if 44 not in fields and fields[40] in ("2", "7", "B"):
-        return 44
+def _missing_tag(fields: dict[int, str], reading: _Reading) -> int:
+    if not reading.is_priced:
+        if 38 not in fields:
+            return 38
+        if 55 not in fields:
+            return 55
+        if fields[40] in ("2", "7", "B"):
+            return 44
     return 126 if fields.get(59) == "6" and 126 not in fields and 432 not in fields else 0
 
 

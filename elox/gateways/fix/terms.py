@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import Final, final
 
 from msgspec.structs import replace
+from mypy_extensions import i64
 
 from elox.engine.model.calendar import day_of
 from elox.engine.model.reasons import RejectReason
@@ -22,7 +23,7 @@ from elox.engine.model.terms import (
     Sweep,
     TimeInForce,
 )
-from elox.engine.model.units import HOUR, NEVER
+from elox.engine.model.units import DOLLAR, HOUR, NEVER
 from elox.engine.queries import Market
 from elox.gateways.fix import memo
 from elox.gateways.fix import tags as table
@@ -111,8 +112,9 @@ def shares(text: str, tag: int, reason: RejectReason = RejectReason.QUANTITY) ->
     return int(whole)
 
 
-@lru_cache(maxsize=4096)
 def price(text: str, tag: int) -> int:
+    if (value := _usual_price(text)) >= 0:
+        return value
     try:
         value = parse_price(text)
     except ValueError:
@@ -120,6 +122,26 @@ def price(text: str, tag: int) -> int:
     if abs(value) >= 1 << 40:
         raise UntranslatableError(RejectReason.PRICE, f"tag {tag} is {text!a}; expected a price of at most 4 decimals")
     return value
+
+
+def _usual_price(text: str) -> int:
+    """Of one that is short, unsigned and has at most four decimals. Otherwise -1."""
+    size: i64 = len(text)
+    value: i64 = 0
+    scale: i64 = DOLLAR
+    at: i64 = 0
+    has_point = False
+    while at < size:
+        digit = i64(ord(text[at])) - 0x30
+        if 0 <= digit <= 9 and scale > 1 and value < 10**7:
+            value = value * 10 + digit
+            scale = scale // 10 if has_point else scale
+        elif digit == ord(".") - 0x30 and at and not has_point:
+            has_point = True
+        else:
+            return -1
+        at += 1
+    return value * scale if size else -1
 
 
 def restate_50(fields: dict[int, str]) -> None:
@@ -139,6 +161,7 @@ class Terms:
     """What an order's instruction tags say, whatever its size and price."""
 
     def __init__(self, kept: bytes, is_buy: bool, flavour: str, takes_gtc: bool) -> None:
+        self.kept = kept  # One for all such orders.
         tags = self._tags = memo.read(kept)
         self._flavour = flavour
         self._instructions = _instructions(tags, is_buy, flavour, takes_gtc)

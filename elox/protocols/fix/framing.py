@@ -1,18 +1,18 @@
 """Cuts a byte stream into FIX messages, and frames ours. A message that cannot be trusted comes out as `Garbled`."""
 
 import re
-import zlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Final, final
 
+from librt.strings import read_i64_le
 from mypy_extensions import i64
 
-from elox.protocols.fix.message import CHECKSUMS, Shape
+from elox.protocols.fix.message import CHECKSUMS, TRAILER_SIZE, Shape
 from elox.protocols.fix.message import FixMessage as FixMessage
 
 SOH: Final = "\x01"
-_adler32: Final = zlib.adler32
+_EVEN_BYTES: Final = 0x00FF_00FF_00FF_00FF
 
 # A data field's tag, by the tag of the length that comes just before it.
 _DATA_TAGS: Final = {93: 89} | {
@@ -25,7 +25,6 @@ _START_SIZE: Final = 40
 _LONGEST_VERSION: Final = 18  # With its tag.
 _PARTIAL_START: Final = re.compile(rb"8=[^\x01]{0,16}(?:\x01(?:9(?:=[0-9]{0,18})?)?)?")
 TRAILERS: Final = [f"10={total}\x01".encode() for total in CHECKSUMS]
-_TRAILER_SIZE: Final = 7
 _NEGATIVE_TAG: Final = re.compile(r"-[0-9]{1,9}")  # It gets a Reject, where other bad tags garble the message.
 # Shapes are kept only of messages this short, and only so many for each connection.
 _SHAPE_BYTES: Final = 1024
@@ -41,11 +40,19 @@ class Garbled:
 
 
 def checksum(data: bytes) -> int:
-    # Adler-32's low half is 1 plus the byte sum, as long as that stays under 65,521.
-    if len(data) <= 256 or (len(data) <= 512 and data.isascii()):
-        total: int = _adler32(data)
-        return (total - 1) & 0xFF
-    return sum(data) & 0xFF
+    """Eight bytes at a time, into four sums of 16 bits. Only the low 8 of each matter."""
+    size: i64 = len(data)
+    sums: i64 = 0
+    at: i64 = 0
+    while at + 8 <= size:
+        word = read_i64_le(data, at)
+        sums = (sums + (word & _EVEN_BYTES) + (word >> 8 & _EVEN_BYTES)) & _EVEN_BYTES
+        at += 8
+    total = sums + (sums >> 16) + (sums >> 32) + (sums >> 48)
+    while at < size:
+        total += data[at]
+        at += 1
+    return total & 0xFF
 
 
 def frame(begin_string: str, text: str) -> bytes:
@@ -148,7 +155,7 @@ class Framer:
         while 0x30 <= (byte := i64(data[at])) <= 0x39 and at - first < 9:
             length = length * 10 + byte - 0x30
             at += 1
-        end = at + 1 + length + _TRAILER_SIZE
+        end = at + 1 + length + TRAILER_SIZE
         if byte != 1 or at == first or end > size or end - start > self._shape_bytes or data[end - 1] != 1:
             return None
         shapes = self._shapes.get(data[at + len("\x0135=")])
@@ -166,7 +173,7 @@ class Framer:
     def _learn(self, message: FixMessage) -> None:
         if message.size > _SHAPE_BYTES or not message.msg_type:
             return
-        if _LENGTH_TAGS.isdisjoint(message.tags):
+        if _LENGTH_TAGS.isdisjoint(message.tags) and min(message.tags) >= 0 and max(message.tags) < 10**7:
             if len(self._shapes) > _SHAPE_TYPES:
                 self._shapes.clear()
             shapes = self._shapes.setdefault(ord(message.msg_type[0]), [])

@@ -11,7 +11,7 @@ from elox.protocols.fix.dictionary import FIX42, FIX50SP2, FIXT, SESSION_TYPES, 
 from elox.protocols.fix.framing import FixMessage, frame, join
 from elox.protocols.fix.message import whole_number
 from elox.protocols.fix.resend import NOT_KEPT, Resend
-from elox.protocols.fix.times import format_time, parse_time
+from elox.protocols.fix.times import TimeReader, format_time, parse_time
 from elox.protocols.fix.validation import TEXTS, Fault, Reason, validate
 from elox.protocols.fix.writing import Envelope
 
@@ -84,7 +84,7 @@ def check_logon(dictionary: Dictionary, message: FixMessage, now: float) -> str:
     fault = validate(dictionary, message)
     if fault is not None:
         return f"bad Logon: {TEXTS[fault.reason]} (tag {fault.tag})"
-    if not _is_timely(message, now):
+    if not _is_timely(TimeReader(), message, now):
         return f"SendingTime is {message.fields[52]}; expected UTC, within {MAX_LATENCY_SECONDS} s of {_stamp(now)}"
     if int(message.fields[108]) < 0 or message.fields[98] != "0":
         return f"Logon has 98={message.fields[98]} and 108={message.fields[108]}; expected 98=0 and 108 of 0 or more"
@@ -116,6 +116,7 @@ class Session:
         self._application = application
         self._publisher = publisher
         self._clock = clock
+        self._sending_times = TimeReader()
         self._envelope = Envelope(dictionary.begin_string, our_id, their_id)
         self._reset_on_logon = reset_on_logon
         self._honours_reset_flag = honours_reset_flag
@@ -223,7 +224,7 @@ class Session:
             self.logout("a message came with no usable MsgSeqNum", text="MsgSeqNum is missing or not a number")
             return
         fault = validate(self.dictionary, message)
-        if fault is None and not _is_timely(message, now):
+        if fault is None and not _is_timely(self._sending_times, message, now):
             self._expel(message, Reason.SENDING_TIME, f"SendingTime is {fields[52]}; expected about {_stamp(now)}")
         elif fault is None and (fields[49] != self.their_id or fields[56] != self.our_id):
             came = f"CompIDs are {fields[49]!a} to {fields[56]!a}"
@@ -455,8 +456,8 @@ def _number(message: FixMessage) -> int:
     return whole_number(message.fields.get(34, ""))
 
 
-def _is_timely(message: FixMessage, now: float) -> bool:
-    return abs((parse_time(message.fields[52]) or 0) / 1e9 - now) <= MAX_LATENCY_SECONDS
+def _is_timely(times: TimeReader, message: FixMessage, now: float) -> bool:
+    return times.read(message.fields[52]) and abs(times.nanoseconds / 1e9 - now) <= MAX_LATENCY_SECONDS
 
 
 def _stamp(now: float) -> str:

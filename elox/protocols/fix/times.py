@@ -3,14 +3,13 @@
 import re
 from datetime import UTC, datetime
 from functools import lru_cache
-from typing import Final
+from typing import Final, final
 
 from mypy_extensions import i64
 
 _TO_THE_SECOND: Final = re.compile(r"[0-9]{8}-[0-9]{2}:[0-9]{2}:(?:[0-5][0-9]|60)")
 _FRACTION_AT: Final = 17
 _MILLISECONDS: Final = [f".{number:03}" for number in range(1000)]
-_seconds: Final[dict[str, int]] = {}  # Those read lately, in nanoseconds.
 
 
 def format_time(milliseconds: int) -> str:
@@ -19,34 +18,40 @@ def format_time(milliseconds: int) -> str:
 
 def parse_time(text: str) -> int | None:
     """Nanoseconds since the epoch, or None if this is no timestamp."""
-    second = _seconds.get(text[:_FRACTION_AT])
-    if second is None:
-        second = _parse_second(text[:_FRACTION_AT])
-    size: i64 = len(text)
-    if second is None or size == _FRACTION_AT:
-        return second
-    places = size - _FRACTION_AT - 1
-    if places not in (3, 6, 9) or ord(text[_FRACTION_AT]) != ord("."):
-        return None
-    fraction: i64 = 0
-    at: i64 = _FRACTION_AT + 1
-    while at < size:
-        digit = i64(ord(text[at])) - 0x30
-        if not 0 <= digit <= 9:
-            return None
-        fraction = fraction * 10 + digit
-        at += 1
-    return second + int(fraction * (1_000_000 if places == 3 else 1000 if places == 6 else 1))
+    reader = TimeReader()
+    return reader.nanoseconds if reader.read(text) else None
 
 
-def _parse_second(text: str) -> int | None:
-    minute = _parse_minute(text[:14]) if _TO_THE_SECOND.fullmatch(text) else None
-    if minute is None:
-        return None
-    if len(_seconds) >= 64:
-        _seconds.clear()
-    second = _seconds[text] = (minute + int(text[15:])) * 1_000_000_000
-    return second
+@final
+class TimeReader:
+    """For a run of timestamps, which are mostly in the same second as the one before."""
+
+    def __init__(self) -> None:
+        self.nanoseconds = self._second = 0
+        self._to_the_second = "19700101-00:00:00"
+
+    def read(self, text: str) -> bool:
+        """Whether this is a timestamp. If so, `nanoseconds` has it."""
+        if not text.startswith(self._to_the_second):
+            head = text[:_FRACTION_AT]
+            minute = _parse_minute(head[:14]) if _TO_THE_SECOND.fullmatch(head) else None
+            if minute is None:
+                return False
+            self._to_the_second, self._second = head, (minute + int(head[15:])) * 1_000_000_000
+        size: i64 = len(text)
+        places = size - _FRACTION_AT - 1
+        if size > _FRACTION_AT and (places not in (3, 6, 9) or ord(text[_FRACTION_AT]) != ord(".")):
+            return False
+        fraction: i64 = 0
+        at: i64 = _FRACTION_AT + 1
+        while at < size:
+            digit = i64(ord(text[at])) - 0x30
+            if not 0 <= digit <= 9:
+                return False
+            fraction = fraction * 10 + digit
+            at += 1
+        self.nanoseconds = self._second + int(fraction * (1_000_000 if places == 3 else 1000 if places == 6 else 1))
+        return True
 
 
 @lru_cache(maxsize=8)

@@ -11,7 +11,8 @@ from mypy_extensions import i64
 
 from elox.protocols.fix.dictionary import FIX50SP2, ONLY_SENT, SESSION_TYPES, Dictionary, Field, Members, every_tag
 from elox.protocols.fix.framing import FixMessage
-from elox.protocols.fix.times import parse_time
+from elox.protocols.fix.message import whole_number
+from elox.protocols.fix.times import TimeReader, parse_time
 
 
 class Reason(IntEnum):
@@ -86,8 +87,8 @@ def _is_decimal(text: str) -> bool:
     return size - first > 1 and point - first <= _MOST_DIGITS and size - point - 1 <= _MOST_DIGITS
 
 
-def _is_time(text: str) -> bool:
-    return parse_time(text) is not None
+def _is_int(text: str) -> bool:
+    return whole_number(text.removeprefix("-")) >= 0
 
 
 _FORMATS: Final[dict[str, Check]] = {
@@ -96,7 +97,7 @@ _FORMATS: Final[dict[str, Check]] = {
     "data": bool,
     "char": re.compile(r"[!-~]").fullmatch,
     "flag": frozenset("YN").__contains__,
-    "int": re.compile(r"-?[0-9]{1,18}").fullmatch,
+    "int": _is_int,
     "length": _is_unsigned,
     "seqnum": _is_unsigned,
     "count": _is_unsigned,
@@ -104,7 +105,7 @@ _FORMATS: Final[dict[str, Check]] = {
     "price": _is_decimal,
     "decimal": _is_decimal,
     "date": lambda text: parse_time(text + "-00:00:00") is not None,
-    "time": _is_time,
+    "time": lambda text: parse_time(text) is not None,
 }
 
 
@@ -264,7 +265,7 @@ def _check(field: Field) -> Check | None:
     if field.tag == _APPL_VER_ID:
         return FIX50SP2.__eq__
     if not field.values:
-        return _FORMATS[field.kind]
+        return TimeReader().read if field.kind == "time" else _FORMATS[field.kind]
     if field.kind == "words":
         return lambda text: field.values.issuperset(text.split(" "))
     return field.values.__contains__

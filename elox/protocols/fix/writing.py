@@ -14,10 +14,13 @@ _CENTS: Final = [b".%02d" % cents for cents in range(100)]
 
 
 def write_number(out: BytesWriter, before: bytes, number: int) -> None:
-    out.write(before)
     if number >= 1000:
-        write_number(out, b"", number // 1000)
+        write_number(out, before, number // 1000)
         out.write(_PADDED[number % 1000])
+        return
+    out.write(before)
+    if 0 <= number <= 9:
+        out.append(0x30 + number)
     else:
         out.write(_SMALL[number] if number >= 0 else b"%d" % number)
 
@@ -32,7 +35,10 @@ def write_price(out: BytesWriter, before: bytes, price: int) -> None:
 
 def write_text(out: BytesWriter, before: bytes, text: str) -> None:
     out.write(before)
-    out.write(text.encode("latin-1"))
+    if len(text) == 1:
+        out.append(ord(text[0]))
+    else:
+        out.write(text.encode("latin-1"))
 
 
 @final

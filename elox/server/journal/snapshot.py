@@ -9,6 +9,7 @@ from elox.engine.snapshot import capture
 from elox.engine.snapshot.format import SavedMarket
 from elox.gateways.feed.encoder import ItchEncoder
 from elox.gateways.fix.gateway import FixGateway
+from elox.gateways.fix.orders import restored
 from elox.gateways.history import ShortLifeLog
 from elox.gateways.names import UsedNames
 from elox.gateways.ouch.account import OuchGateway
@@ -72,7 +73,7 @@ def take(core: Lasting) -> bytes:
             {name: _saved(each.used) for name, each in core.ouch42.accounts.items() if isinstance(each, Ouch42Account)},
             {name: each.memos for name, each in core.ouch50.accounts.items() if isinstance(each, Ouch50Account)},
             {
-                name: (list(each.orders.live.values()), _saved(each.orders.used))
+                name: ([order.saved() for order in each.orders.live.values()], _saved(each.orders.used))
                 for name, each in core.fix.reporters.items()
             },
             core.itch.locates,
@@ -99,7 +100,7 @@ def restore(core: Lasting, snapshot: Snapshot) -> None:
         elif isinstance(account, Ouch50Account):
             account.memos.update(snapshot.memos[name])
     for name, (live, used) in snapshot.fix_orders.items():
-        core.fix.reporters[name].orders.live.update((order.cl_ord_id, order) for order in live)
+        core.fix.reporters[name].orders.live.update((order.cl_ord_id, restored(order)) for order in live)
         _restore_names(core.fix.reporters[name].orders.used, used)
     core.itch.locates.update(snapshot.locates)
     core.itch.system_events += snapshot.system_events
