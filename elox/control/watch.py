@@ -123,8 +123,7 @@ class Watch:
         hub = context.hub
         hub.on_note, hub.faults.on_strike, hub.holds.on_held = self._note, self._on_strike, self._on_held
         hub.on_rerequest = self._on_rerequest
-        for kind in KINDS:
-            hub.sequencer.subscribe(kind, self._on_report)
+        self._hears_reports = False
         hub.sequencer.subscribe(events.Started, self._on_started)
         hub.sequencer.subscribe(events.TradingAction, self._on_trading_action)
 
@@ -133,6 +132,10 @@ class Watch:
 
     def join(self, name: str, *, fresh: bool, seconds: float = 0) -> None:
         hub = self._context.hub
+        if not self._hears_reports:  # Not before: this would slow every order of an exchange that nobody watches.
+            self._hears_reports = True
+            for kind in KINDS:
+                hub.sequencer.subscribe(kind, self._on_report)
         if hub.tap is None:
             self._stopped_symbols = {each.name for each in self._context.market.symbols.values() if not each.trading}
             self._guest = Watcher({}, self._standing_logins())

@@ -103,12 +103,11 @@ class Connection:
 
     def send_messages(self, data: bytes) -> None:
         """Application messages, which a fault may spoil."""
-        faults = self.hub.faults
-        self.send(self.garbled(data) if faults.armed and faults.strikes(Kind.GARBLE, self.port) else data)
+        self.send(self.garbled(data) if self.hub.armed and self.hub.faults.strikes(Kind.GARBLE, self.port) else data)
 
     def is_muted(self) -> bool:
         """Whether a fault stops the heartbeat that is now due."""
-        return bool(self.hub.faults.armed and self.hub.faults.strikes(Kind.STOP_HEARTBEATS, self.port))
+        return bool(self.hub.armed and self.hub.faults.strikes(Kind.STOP_HEARTBEATS, self.port))
 
     def request_pump(self) -> None:
         self._pump_due = True
@@ -171,7 +170,7 @@ class Connection:
     def data_received(self, data: bytes) -> None:
         if self.closed_at is not None:
             return
-        if not (self.hub.faults.armed or self._late_input.size):
+        if not (self.hub.armed or self._late_input.size):
             self._arrive(data)
             return
         self._late_input.put(data, self.hub.faults.latency(self.port, of_input=True))
@@ -305,7 +304,7 @@ class Connection:
         transport = self._transport
         if transport.is_closing():
             return
-        if outbox and (self.hub.faults.armed or self._late_output.size):
+        if outbox and (self.hub.armed or self._late_output.size):
             self._delay(b"".join(outbox))
         elif outbox:
             self._write(b"".join(outbox))

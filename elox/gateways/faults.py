@@ -147,7 +147,7 @@ class Armed:
 
 class Faults:
     def __init__(self) -> None:
-        self.armed: list[Armed] = []
+        self.armed: Final[list[Armed]] = []
         self.on_strike: Callable[[Armed], None] | None = None
         self._count = 0
 

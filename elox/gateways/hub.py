@@ -46,6 +46,7 @@ class Hub:
         self.limits = limits
         self.clock = clock
         self.faults = Faults()
+        self.armed: Final = self.faults.armed  # The same list, where compiled code reads it quickly.
         # Set while a test watches: told of bytes that came "in" or went "out", and when a connection is "closed".
         self.tap: Callable[[Client, str, bytes], None] | None = None
         # And of what is not on the wire: whom it concerns, and what happened.
@@ -67,7 +68,7 @@ class Hub:
 
     def enter(self, order: EnterOrder) -> None:
         """Submit a client's order, unless a fault has other plans. Raises HoldError."""
-        if not self.faults.armed:
+        if not self.armed:
             self.sequencer.submit(order)
             return
         request = Request("order", order.token, "", order.symbol, order.side, order.shares, order.limit)
@@ -81,7 +82,7 @@ class Hub:
 
     def change(self, command: CancelOrder | ReplaceOrder | ModifyOrder) -> list[AnyEvent]:
         """Likewise a cancel, replace or modify. One that is refused leaves its order as it was."""
-        if not self.faults.armed:
+        if not self.armed:
             return self.sequencer.submit(command)
         order = queries.live_order(self.sequencer.engine.market, command.port, command.token)
         if order is None:

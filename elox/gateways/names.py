@@ -46,8 +46,12 @@ class UsedNames:
     def add(self, name: str, value: int = 0) -> None:
         self.recent[name] = value
         if len(self.recent) >= RUN_NAMES:
-            ordered = sorted(sorted(self.recent), key=len)
-            lowest, highest = ordered[0], ordered[-1]
+            lowest = highest = name
+            for each in self.recent:
+                if len(each) > len(highest) or (len(each) == len(highest) and each > highest):
+                    highest = each
+                elif len(each) < len(lowest) or (len(each) == len(lowest) and each < lowest):
+                    lowest = each
             place = self._archive.put(msgpack.encode(self.recent))
             self.recent = {}
             self.add_run(Run((len(lowest), lowest), (len(highest), highest), place))

@@ -72,7 +72,7 @@ class SoupConnection(Connection):
         self._heard = True
         try:
             if packet[0] == soup.UNSEQUENCED_DATA and self._account is not None and not self._ending:
-                if self.hub.faults.armed or self.hub.holds.queues:
+                if self.hub.armed or self.hub.holds.queues:
                     return self._handle_with_faults(self._account, packet)
                 self.messages_in += 1
                 self._account.receive(packet)

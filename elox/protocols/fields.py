@@ -11,6 +11,7 @@ from mypy_extensions import i64, mypyc_attr
 from elox.protocols.layout import Layout
 
 _SPACES: Final = tuple(b" " * count for count in range(15))
+_FEW_LETTERS: Final = 5  # So many are quicker to copy than to encode.
 
 
 @final
@@ -18,6 +19,7 @@ class Form:
     """A message in its frame: a 16-bit length, the prefix, the type byte and the fields."""
 
     def __init__(self, layout: Layout[Any], prefix: bytes = b"") -> None:
+        self.message: Final[type[Any]] = layout.message
         self.head: Final[bytes] = prefix + layout.message.TYPE
         self.size: Final[i64] = len(prefix) + layout.size
         self.widths: Final = bytes(layout.widths)
@@ -48,12 +50,23 @@ class Reading:
     def letter(self) -> str:
         return chr(self._packet[self._step()])
 
-    def text(self) -> str:
+    def text(self, likely: str = "") -> str:
+        """A string that is used again need not be made or hashed again."""
         start = self._step()
         packet, end = self._packet, self._at
         while end > start and packet[end - 1] == 0x20:
             end -= 1
+        if end - start == len(likely):
+            same: i64 = 0
+            while start + same < end and int(packet[start + same]) == ord(likely[same]):
+                same += 1
+            if start + same == end:
+                return likely
         return packet[start:end].decode("latin-1")
+
+    def raw(self, size: i64) -> bytes:
+        """The next fields, as they came."""
+        return self._packet[self._at : self._at + size]
 
     def rest(self) -> bytes:
         """The fields that are left, as they came."""
@@ -97,16 +110,25 @@ class Writing:
         self._out.append(ord(letter[0]))
 
     def text(self, text: str) -> None:
-        self.padded(text.encode("latin-1"))
+        size: i64 = len(text)
+        if size > _FEW_LETTERS:
+            self._out.write(text.encode("latin-1"))
+        else:
+            for index in range(size):
+                self._out.append(ord(text[index]))
+        self._pad(size)
 
     def padded(self, data: bytes) -> None:
-        spare = int(self._widths[self._field]) - len(data)
-        self._field += 1
         self._out.write(data)
+        self._pad(len(data))
+
+    def _pad(self, size: i64) -> None:
+        spare = i64(self._widths[self._field]) - size
+        self._field += 1
         if spare > 0:
             self._out.write(_SPACES[spare])
         elif spare:
-            raise ValueError(f"{data!a} is too long for its field")
+            raise ValueError(f"{size} characters are too many for a field of {size + spare}")
 
     def rest(self, data: bytes) -> None:
         self._out.write(data)

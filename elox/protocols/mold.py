@@ -2,7 +2,6 @@
 
 import struct
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Final
 
 from elox.protocols.layout import ProtocolError, pad, unpad
@@ -12,7 +11,7 @@ END_OF_SESSION: Final = 0xFFFF
 MAX_PACKET: Final = 1472  # What an Ethernet frame holds.
 HEARTBEAT_SECONDS: Final = 1.0
 _ROOM: Final = MAX_PACKET - HEADER.size
-_pad: Final = lru_cache(maxsize=8)(pad)
+_pack_header: Final = HEADER.pack
 
 
 @dataclass(frozen=True)
@@ -32,7 +31,7 @@ class Request:
 
 def header(session: str, sequence: int, count: int) -> bytes:
     """By itself: a heartbeat (count 0), the end of the session, or a re-request."""
-    return HEADER.pack(_pad(session, 10), sequence, count)
+    return _pack_header(session.encode("latin-1") if len(session) == 10 else pad(session, 10), sequence, count)
 
 
 def packets(session: str, sequence: int, blocks: bytes) -> list[bytes]:

@@ -126,7 +126,7 @@ class MoldPublisher:
         if self._ended:
             self._send_ends(before=session)
         for packet in mold.packets(session, first, frames):
-            if self._hub.faults.armed or self._held_back:
+            if self._hub.armed or self._held_back:
                 self._send_with_faults(packet)
             else:
                 self._send(packet)
@@ -164,8 +164,11 @@ class MoldPublisher:
 
     def _send_on(self, line: int, packet: bytes, latency: float = 0.0) -> None:
         late = self._late[line]
+        if not (latency or late.size):
+            self._transmit(line, packet)
+            return
         late.put(packet, latency)
-        if late.size and late.size > self._hub.limits.unsent_bytes:
+        if late.size > self._hub.limits.unsent_bytes:
             self._hub.complain("latency cut short", f"line {line}", "a fault delayed too much (limits.unsent_bytes)")
             late.deliver_all()
 

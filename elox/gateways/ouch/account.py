@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Final
 
 from elox.engine import queries
-from elox.engine.model.commands import MassCancel, RefuseChange
+from elox.engine.model.commands import CancelOrder, EnterOrder, MassCancel, RefuseChange, ReplaceOrder
 from elox.engine.model.eastern import SinceMidnight
 from elox.engine.model.events import (
     ChangeRefused,
@@ -35,6 +35,11 @@ CUSTOMERS: Final = {" ": None, "R": Customer.RETAIL, "N": Customer.NOT_RETAIL, "
 CROSSES: Final = {"N": None, "O": Cross.OPENING, "C": Cross.CLOSING, "H": Cross.HALT, "E": None}
 SIDE_LETTERS: Final = {side: letter for letter, side in SIDES.items()}
 
+# Compiled code looks up an imported struct by name each time, and a constant never.
+ENTER_ORDER: Final = EnterOrder
+CANCEL_ORDER: Final = CancelOrder
+REPLACE_ORDER: Final = ReplaceOrder
+
 _SYSTEM_EVENT: Final = struct.Struct(">cQc")
 
 
@@ -61,6 +66,7 @@ class OuchAccount(Account):
         self.spec = spec
         self.connection: SoupConnection | None = None
         self.since_midnight = SinceMidnight()
+        self.last_symbol = ""
 
     def report(self, event: Report) -> None:
         raise NotImplementedError

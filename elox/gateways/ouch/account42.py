@@ -3,7 +3,6 @@
 from typing import Final
 
 from elox.engine.model import commands, events
-from elox.engine.model.commands import CancelOrder, EnterOrder
 from elox.engine.model.events import Accepted, Canceled, Executed, Replaced
 from elox.engine.model.reasons import RejectReason
 from elox.engine.model.settings import PortSpec
@@ -12,7 +11,16 @@ from elox.gateways import letters
 from elox.gateways.hub import Hub
 from elox.gateways.names import UsedNames
 from elox.gateways.ouch import terms42
-from elox.gateways.ouch.account import SIDE_LETTERS, SIDES, OuchAccount, check_market_price, is_passed_over
+from elox.gateways.ouch.account import (
+    CANCEL_ORDER,
+    ENTER_ORDER,
+    REPLACE_ORDER,
+    SIDE_LETTERS,
+    SIDES,
+    OuchAccount,
+    check_market_price,
+    is_passed_over,
+)
 from elox.gateways.refusals import UntranslatableError, look_up
 from elox.protocols import ouch42
 from elox.protocols.fields import Form, Reading, Writing, is_printable
@@ -42,7 +50,7 @@ class Ouch42Account(OuchAccount):
             self._enter(Reading(_ENTER, packet))
         elif size == _CANCEL.size and _CANCEL.starts(packet):
             read = Reading(_CANCEL, packet)
-            self.hub.change(CancelOrder(self.name, read.text(), read.number()))
+            self.hub.change(CANCEL_ORDER(self.name, read.text(), read.number()))
         elif size == _REPLACE.size and _REPLACE.starts(packet):
             self._replace(Reading(_REPLACE, packet))
         else:
@@ -53,7 +61,8 @@ class Ouch42Account(OuchAccount):
         if self.used.get(token) is not None:
             self.ignored(f"Enter Order repeats token {token!a}")
             return
-        letter, shares, symbol, price = read.letter(), read.number(), read.text(), read.number()
+        letter, shares, symbol, price = read.letter(), read.number(), read.text(self.last_symbol), read.number()
+        self.last_symbol = symbol
         try:
             _check_token(token)
             side = SIDES.get(letter) or look_up(SIDES, letter, "side", RejectReason.SIDE)
@@ -64,7 +73,7 @@ class Ouch42Account(OuchAccount):
             self.sequencer.submit(commands.RefuseOrder(self.name, token, symbol, error.refusal))
         else:
             self.hub.enter(
-                EnterOrder(
+                ENTER_ORDER(
                     self.name, token, symbol, side, shares, None if price == _MARKET_PRICE else price, instructions
                 )
             )
@@ -96,7 +105,7 @@ class Ouch42Account(OuchAccount):
         except UntranslatableError as error:
             self.refuse_replace(order, new, error.refusal)
         else:
-            self.hub.change(commands.ReplaceOrder(self.name, old, new, shares, limit, terms))
+            self.hub.change(REPLACE_ORDER(self.name, old, new, shares, limit, terms))
 
     def report(self, event: events.Report) -> None:
         if type(event) is Accepted:
@@ -130,20 +139,20 @@ class Ouch42Account(OuchAccount):
     def _placed(self, form: Form, event: Accepted | Replaced, shares: int) -> Writing:
         """Accepted and Replaced are the same as far as the order's state."""
         self.used.add(event.token)
-        tif, display, capacity, iso, min_qty, cross = terms42.echo(event.instructions)
+        echo = terms42.echo(event.instructions)
         put = self._begin(form, event.time, event.token)
         put.letter(SIDE_LETTERS[event.side])
         put.number(shares)
         put.text(event.symbol)
         put.number(event.price or _MARKET_PRICE)
-        put.number(tif)
+        put.number(echo.tif)
         put.text(event.firm)
-        put.letter(display if event.shown_price is None else "Z")
+        put.letter(echo.display if event.shown_price is None else "Z")
         put.number(event.order_ref)
-        put.letter(capacity)
-        put.letter(iso)
-        put.number(min_qty)
-        put.letter(cross)
+        put.letter(echo.capacity)
+        put.letter(echo.iso)
+        put.number(echo.min_qty)
+        put.letter(echo.cross)
         put.letter("L" if shares else "D")
         return put
 

@@ -11,7 +11,6 @@ from librt.strings import read_u16_be, write_u16_be, write_u32_be, write_u64_be
 from msgspec.structs import replace
 
 from elox.engine.model import commands, events
-from elox.engine.model.commands import CancelOrder, EnterOrder, ReplaceOrder
 from elox.engine.model.events import Accepted, Canceled, Executed, Replaced
 from elox.engine.model.names import is_mpid
 from elox.engine.model.reasons import CancelReason, Prevented, RejectReason
@@ -20,8 +19,18 @@ from elox.engine.model.terms import Instructions, SelfMatch, Side
 from elox.gateways import letters
 from elox.gateways.hub import Hub
 from elox.gateways.ouch import appendages, inputs, terms50
-from elox.gateways.ouch.account import CAPACITIES, SIDE_LETTERS, SIDES, OuchAccount, check_market_price, is_passed_over
-from elox.gateways.ouch.appendages import Echo, Given
+from elox.gateways.ouch.account import (
+    CANCEL_ORDER,
+    CAPACITIES,
+    ENTER_ORDER,
+    REPLACE_ORDER,
+    SIDE_LETTERS,
+    SIDES,
+    OuchAccount,
+    check_market_price,
+    is_passed_over,
+)
+from elox.gateways.ouch.appendages import KEPT_AT, Given
 from elox.gateways.refusals import UntranslatableError, look_up
 from elox.protocols import ouch50
 from elox.protocols.fields import Form, Reading, Writing
@@ -40,6 +49,10 @@ _MARKET_PRICE: Final[int] = ouch50.MARKET_PRICES[0]
 _OTHER_MARKET_PRICE: Final[int] = ouch50.MARKET_PRICES[1]
 
 _AIQ_LETTERS: Final = {strategy: letter for letter, strategy in terms50.AIQ_STRATEGIES.items()}
+# OUCH 5.0 has no letter for a cross order that was left unfilled.
+_CANCEL_LETTERS: Final = letters.CANCEL | {CancelReason.CROSS_UNFILLED: letters.CANCEL[CancelReason.IOC]}
+_CAPACITIES: Final = "".join(CAPACITIES).encode()
+_BUY: Final = Side.BUY
 _LAST_REF: Final = 0xFFFFFFFF
 _MOST_DISABLES: Final = 1000
 
@@ -51,6 +64,8 @@ class Ouch50Account(OuchAccount):
         self._filled = self.sequencer.stream("")  # The token and ClOrdID of each fill, for a break to echo.
         self._replacing = b""  # The ClOrdID of the replace now before the engine.
         self._refs = self._disabled = ""  # How the names of the session's counters begin.
+        self._switch = self._switch_firm = ""  # The counter that says whether the last order's firm is disabled.
+        self._switch_spec: PortSpec | None = None
 
     def last_ref(self, channel: int) -> int:
         return self.sequencer.counter(self._series(channel))
@@ -62,6 +77,7 @@ class Ouch50Account(OuchAccount):
     def forget_names(self) -> None:
         self._filled = self.sequencer.stream(f"{self.stream.name}/filled")
         self._refs, self._disabled = f"{self.stream.name}/ref", f"{self.stream.name}/disabled/"
+        self._switch_spec = None
 
     def end_session(self) -> None:
         super().end_session()
@@ -69,15 +85,15 @@ class Ouch50Account(OuchAccount):
 
     def receive(self, packet: bytes) -> None:
         if _is_whole(_ENTER, packet):
-            self._enter(Reading(_ENTER, packet), _given(ouch50.EnterOrder, _ENTER, packet))
+            self._enter(Reading(_ENTER, packet), _given(_ENTER, packet))
         elif (len(packet) == _CANCEL.size and _CANCEL.starts(packet)) or _is_whole(_CANCEL, packet):
-            self._cancel(Reading(_CANCEL, packet), _given(ouch50.CancelOrder, _CANCEL, packet))
+            self._cancel(Reading(_CANCEL, packet), _given(_CANCEL, packet))
         elif _is_whole(_REPLACE, packet):
-            self._replace(Reading(_REPLACE, packet), _given(ouch50.ReplaceOrder, _REPLACE, packet))
+            self._replace(Reading(_REPLACE, packet), _given(_REPLACE, packet))
         else:
             request = ouch50.INBOUND.decode(packet[1:])
             form = Form(ouch50.INBOUND.layout(request.TYPE), b"U")
-            self._receive_other(request, _given(type(request), form, packet))
+            self._receive_other(request, _given(form, packet))
 
     def _receive_other(self, request: ouch50.Inbound, given: Given) -> None:
         channel = given.channel
@@ -108,13 +124,13 @@ class Ouch50Account(OuchAccount):
 
     def _cancel(self, read: Reading, given: Given) -> None:
         self._check_tags(given)
-        self.hub.change(CancelOrder(self.name, self._live_token(read.number(), given.channel), read.number()))
+        self.hub.change(CANCEL_ORDER(self.name, self._live_token(read.number(), given.channel), read.number()))
 
     def _live_token(self, ref: int, channel: int) -> str:
         token = _token(ref, channel)
         # A data directory may hold orders from before channels had numbers of their own.
         if channel and token not in self.memos and (memo := self.memos.get(str(ref))) is not None:
-            return str(ref) if ouch50.decode_appendage(memo[19:]).get(Tag.USER_REF_IDX) == channel else token
+            return str(ref) if ouch50.decode_appendage(memo[KEPT_AT:]).get(Tag.USER_REF_IDX) == channel else token
         return token
 
     def _modify(self, message: ouch50.ModifyOrder, given: Given) -> None:
@@ -154,12 +170,12 @@ class Ouch50Account(OuchAccount):
             order = self.live_order(token)
             if (
                 order is not None
-                and ouch50.decode_appendage(memo[19:]).get(Tag.GROUP_ID) == tags[Tag.GROUP_ID]
+                and ouch50.decode_appendage(memo[KEPT_AT:]).get(Tag.GROUP_ID) == tags[Tag.GROUP_ID]
                 and symbol in ("", order.symbol.name)
                 and firm in ("", order.profile.firm)
                 and (side is None or (side is Side.BUY) == (order.side is Side.BUY))
             ):
-                self.sequencer.submit(CancelOrder(self.name, token))
+                self.sequencer.submit(CANCEL_ORDER(self.name, token))
 
     def _switch_entry(self, message: ouch50.DisableEntry | ouch50.EnableEntry, channel: int, now: int) -> None:
         firm, disables = message.firm.upper(), isinstance(message, ouch50.DisableEntry)
@@ -180,22 +196,29 @@ class Ouch50Account(OuchAccount):
         if not self._is_new(ref, given.channel):
             return
         token = _token(ref, given.channel)
-        letter, shares, symbol, price = read.letter(), read.number(), read.text(), read.number()
-        memo = read.rest()[:19] + given.kept
+        letter, shares, symbol, price = read.letter(), read.number(), read.text(self.last_symbol), read.number()
+        self.last_symbol = symbol
+        memo = read.raw(KEPT_AT) + given.kept if given.kept else read.raw(KEPT_AT)
         try:
             side = SIDES.get(letter) or look_up(SIDES, letter, "side", RejectReason.SIDE)
             if given.tags:
                 self._check_tags(given)
                 _check_unchanged(given.tags, Tag.SIDE, "Side", letter, RejectReason.SIDE)
-            instructions = terms50.instructions(memo[:5], given.kept, letter == "B")
-            firm = instructions.firm or self.spec.member
-            if self.sequencer.counter(self._disabled) or self.sequencer.counter(self._disabled + firm):
+            terms = terms50.terms(memo[:5], given.kept)
+            instructions = terms.buy if letter == "B" else terms.sell
+            if self._is_disabled(terms.firm):
                 raise UntranslatableError(RejectReason.ENTRY_DISABLED, "order entry is disabled; expected Enable first")
             limit = _limit(price, instructions)
         except UntranslatableError as error:
             self.sequencer.submit(commands.RefuseOrder(self.name, token, symbol, error.refusal, memo))
         else:
-            self.hub.enter(EnterOrder(self.name, token, symbol, side, shares, limit, instructions, memo))
+            self.hub.enter(ENTER_ORDER(self.name, token, symbol, side, shares, limit, instructions, memo))
+
+    def _is_disabled(self, firm: str) -> bool:
+        if firm != self._switch_firm or self.spec is not self._switch_spec:
+            self._switch_firm, self._switch_spec = firm, self.spec
+            self._switch = self._disabled + (firm or self.spec.member)
+        return self.sequencer.counter(self._disabled) != 0 or self.sequencer.counter(self._switch) != 0
 
     def _replace(self, read: Reading, given: Given) -> None:
         old, ref = self._live_token(read.number(), given.channel), read.number()
@@ -207,22 +230,23 @@ class Ouch50Account(OuchAccount):
             return
         shares, price, rest, before = read.number(), read.number(), read.rest(), self.memos[old]
         # A Replace has no capacity or cross type.
-        terms, self._replacing = rest[:2] + before[2:3] + rest[2:3] + before[4:5], rest[3:17]
-        kept = appendages.replaced(before[19:], given.kept, terms.startswith(b"6"))
+        flags, self._replacing = rest[:2] + before[2:3] + rest[2:3] + before[4:5], rest[3:17]
+        kept = appendages.replaced(before[KEPT_AT:], given.kept, flags.startswith(b"6"))
         try:
             if given.tags:
                 self._check_tags(given)
                 _check_unchanged(given.tags, Tag.FIRM, "Firm", order.profile.firm, RejectReason.FIRM)
                 _check_unchanged(given.tags, Tag.SIDE, "Side", SIDE_LETTERS[order.side], RejectReason.SIDE)
-            instructions = terms50.instructions(terms, kept, order.side is Side.BUY)
+            terms = terms50.terms(flags, kept)
+            instructions = terms.buy if order.side is _BUY else terms.sell
             if instructions.cross is not order.profile.cross:  # An on-open order that outlasted its cross is ordinary.
                 instructions = replace(instructions, cross=order.profile.cross)
             limit = _limit(price, instructions)
         except UntranslatableError as error:
             self.refuse_replace(order, new, error.refusal)
         else:
-            memo = terms + self._replacing + kept
-            self.hub.change(ReplaceOrder(self.name, old, new, shares, limit, instructions, memo=memo))
+            memo = flags + self._replacing + kept
+            self.hub.change(REPLACE_ORDER(self.name, old, new, shares, limit, instructions, memo=memo))
 
     def _now(self) -> int:
         self.sequencer.submit(commands.PassTime())
@@ -258,13 +282,12 @@ class Ouch50Account(OuchAccount):
         return put
 
     def _placed(self, event: Accepted | Replaced, shares: int, previous: str) -> None:
-        memo, (channel, ref) = event.memo, _numbers(event.token)
+        memo = event.memo
+        channel, ref = _numbers(event.token)
         if shares:
             self.memos[event.token] = memo
         self._spend(ref, channel)
-        echo: Echo = appendages.echo(
-            event.instructions, memo[19:], event.firm, event.quote_effect, channel, bool(previous)
-        )
+        echo = appendages.echo(event.instructions, memo, event.firm, event.quote_effect, channel, bool(previous))
         put = self._begin(_REPLACED if previous else _ACCEPTED, event.time, echo.appendage)
         if previous:
             put.number(_numbers(previous)[1])
@@ -273,14 +296,14 @@ class Ouch50Account(OuchAccount):
         put.number(shares)
         put.text(event.symbol)
         put.number(event.price or _MARKET_PRICE)
-        put.letter("3" if echo.is_ioc else chr(memo[0]))
-        put.letter("N" if echo.is_hidden else chr(memo[1]) if event.shown_price is None else "Z")
+        put.number(ord("3") if echo.is_ioc else memo[0])
+        put.number(ord("N") if echo.is_hidden else memo[1] if event.shown_price is None else ord("Z"))
         put.number(event.order_ref)
-        put.letter(chr(memo[2]) if chr(memo[2]) in CAPACITIES else "O")
+        put.number(memo[2] if memo[2] in _CAPACITIES else ord("O"))
         put.number(memo[3])
         put.number(memo[4])
         put.letter("L" if shares else "D")
-        put.padded(memo[5:19])
+        put.padded(memo[5:KEPT_AT])
         put.rest(echo.appendage)
 
     def _canceled(self, event: Canceled) -> None:
@@ -289,15 +312,14 @@ class Ouch50Account(OuchAccount):
         put = self._begin(_CANCELED, event.time, appendage)
         put.number(ref)
         put.number(event.decrement)
-        # OUCH 5.0 has no letter for a cross order that was left unfilled.
-        put.letter(letters.CANCEL[CancelReason.IOC if event.reason is CancelReason.CROSS_UNFILLED else event.reason])
+        put.letter(_CANCEL_LETTERS[event.reason])
         put.rest(appendage)
         if not event.open_shares:
             del self.memos[event.token]
 
     def _executed(self, event: Executed) -> None:
         channel, ref = _numbers(event.token)
-        cl_ord_id, out = self.memos[event.token][5:19], self._filled.begin()
+        cl_ord_id, out = self.memos[event.token][5:KEPT_AT], self._filled.begin()
         write_u16_be(out, 13 + len(cl_ord_id))
         write_u64_be(out, event.match)
         write_u32_be(out, ref)
@@ -319,9 +341,9 @@ class Ouch50Account(OuchAccount):
         match event:
             case events.Rejected():
                 code = terms50.REJECT_CODES.get(event.refusal.reason, terms50.OTHER)
-                self._answer(ouch50.Rejected(time, ref, code, unpad(event.memo[5:19])), channel, ref)
+                self._answer(ouch50.Rejected(time, ref, code, unpad(event.memo[5:KEPT_AT])), channel, ref)
             case events.Canceled(prevented=Prevented(mode=SelfMatch.DECREMENT_BOTH_NO_DETAILS)):
-                self._answer(ouch50.Canceled(time, ref, event.decrement, letters.CANCEL[event.reason]), channel)
+                self._answer(ouch50.Canceled(time, ref, event.decrement, _CANCEL_LETTERS[event.reason]), channel)
             case events.Canceled(prevented=Prevented(shares, price, liquidity, mode, level)):
                 flags = letters.LIQUIDITY[liquidity], _AIQ_LETTERS[mode, level]
                 self._answer(ouch50.AiqCanceled(time, ref, event.decrement, "Q", shares, price, *flags), channel)
@@ -379,10 +401,14 @@ def _token(ref: int, channel: int) -> str:
 
 def _numbers(token: str) -> tuple[int, int]:
     """The channel and the UserRefNum."""
-    if token.isdigit():
-        return 0, int(token)
-    channel, _, ref = token.partition(":")
-    return int(channel), int(ref)
+    channel = ref = 0
+    for index in range(len(token)):  # Compiled, this is much quicker than `int`.
+        code = ord(token[index])
+        if code == ord(":"):
+            channel, ref = ref, 0
+        else:
+            ref = ref * 10 + code - ord("0")
+    return channel, ref
 
 
 def _check_unchanged(tags: ouch50.Appendage, tag: Tag, name: str, value: str, reason: RejectReason) -> None:
@@ -396,8 +422,9 @@ def _is_whole(form: Form, packet: bytes) -> bool:
     return spare >= 0 and form.starts(packet) and spare == int(read_u16_be(packet, form.size))
 
 
-def _given(message: type[ouch50.Inbound], form: Form, packet: bytes) -> Given:
-    return appendages.given(message, packet[form.size + 2 :])
+def _given(form: Form, packet: bytes) -> Given:
+    start = form.size + 2
+    return appendages.given(form.message, packet[start:]) if len(packet) > start else appendages.NOTHING
 
 
 def _limit(price: int, instructions: Instructions) -> int | None:

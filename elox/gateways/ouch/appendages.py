@@ -6,12 +6,14 @@ from typing import Final, final
 from elox.engine.model.reasons import Liquidity
 from elox.engine.model.terms import Instructions, TimeInForce
 from elox.gateways import letters
+from elox.gateways.kept import keep
 from elox.gateways.ouch import inputs
 from elox.protocols.ouch50 import Appendage, Inbound, Tag, decode_appendage, encode_appendage
 
 # What Replaced may carry. Accepted carries whatever came.
 _ON_REPLACED: Final = (2, 3, 5, 6, 12, 15, 16, 17, 28, 29, 30)
 _LONGEST_KEPT: Final = 256
+KEPT_AT: Final = 19  # In an order's memo, behind its five letters and its ClOrdID.
 
 
 def _kept(tags: Appendage) -> bytes:
@@ -33,13 +35,11 @@ class Given:
         self.unheeded: Final = [each for each in treated if each[0] in (inputs.REFUSED, inputs.HARMLESS)]
 
 
-_NOTHING: Final = Given(Inbound, b"")
+NOTHING: Final = Given(Inbound, b"")
 _given: Final = lru_cache(maxsize=1024)(Given)
 
 
 def given(message: type[Inbound], data: bytes) -> Given:
-    if not data:
-        return _NOTHING
     return Given(message, data) if len(data) > _LONGEST_KEPT else _given(message, data)
 
 
@@ -54,7 +54,7 @@ def replaced(before: bytes, new: bytes, is_timed: bool) -> bytes:
 
 @final
 class Echo:
-    """For Accepted and Replaced."""
+    """For Accepted and Replaced. It serves every order with the same instructions that it `fits`."""
 
     def __init__(
         self, terms: Instructions, kept: bytes, firm: str, effect: Liquidity | None, channel: int, is_replace: bool
@@ -67,9 +67,27 @@ class Echo:
         self.appendage: Final = _with_length(dict(sorted(tags.items())), channel)
         self.is_ioc: Final = terms.tif is TimeInForce.IOC
         self.is_hidden: Final = terms.is_hidden
+        self._kept: Final = kept
+        self._firm: Final = firm
+        self._effect: Final = effect
+        self._channel: Final = channel
+
+    def fits(self, memo: bytes, firm: str, effect: Liquidity | None, channel: int) -> bool:
+        same_tags = len(memo) == KEPT_AT + len(self._kept) and memo.endswith(self._kept)
+        return same_tags and firm == self._firm and effect is self._effect and channel == self._channel
 
 
-echo: Final = lru_cache(maxsize=1024)(Echo)
+_new_echo: Final = lru_cache(maxsize=1024)(Echo)
+_LAST_ACCEPTED: Final[dict[Instructions, Echo]] = {}
+_LAST_REPLACED: Final[dict[Instructions, Echo]] = {}
+
+
+def echo(terms: Instructions, memo: bytes, firm: str, effect: Liquidity | None, channel: int, is_replace: bool) -> Echo:
+    table = _LAST_REPLACED if is_replace else _LAST_ACCEPTED
+    last = table.get(terms)
+    if last is not None and last.fits(memo, firm, effect, channel):
+        return last
+    return keep(table, terms, _new_echo(terms, memo[KEPT_AT:], firm, effect, channel, is_replace))
 
 
 def _with_length(tags: Appendage, channel: int) -> bytes:

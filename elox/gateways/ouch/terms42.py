@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping
 from functools import lru_cache
-from typing import Final
+from typing import Final, final
 
 from msgspec.structs import replace
 
 from elox.engine.model.reasons import RejectReason
 from elox.engine.model.terms import Capacity, Instructions, OrderType, Peg, Sweep, TimeInForce
 from elox.engine.model.units import SECOND
+from elox.gateways.kept import keep
 from elox.gateways.ouch.account import CAPACITIES, CROSSES, CUSTOMERS
 from elox.gateways.refusals import UntranslatableError, look_up
 from elox.protocols import ouch42
@@ -61,9 +62,16 @@ REJECT_LETTERS: Final = {
 }
 
 
-@lru_cache(maxsize=1024)
+_ENTERED: Final[dict[bytes, Instructions]] = {}
+
+
 def entered(tail: bytes) -> Instructions:
     """From an Enter Order's bytes after the price. A client repeats a few of these, so they are kept."""
+    kept = _ENTERED.get(tail)
+    return keep(_ENTERED, tail, _entered(tail)) if kept is None else kept
+
+
+def _entered(tail: bytes) -> Instructions:
     message = ouch42.INBOUND.decode(_HEAD + tail.ljust(17))
     assert isinstance(message, ouch42.EnterOrder)
     if message.cross_type == "E" and message.display not in _MIDPOINT_ELOS:
@@ -101,27 +109,33 @@ def replaced(old: Instructions, tif: int, display: str, iso: str, min_qty: int) 
     )
 
 
-@lru_cache(maxsize=1024)
-def echo(given: Instructions) -> tuple[int, str, str, str, int, str]:
-    """Time in force, display, capacity, sweep, minimum quantity and cross type, for Accepted and Replaced."""
-    kind = Instructions(
-        order_type=given.order_type,
-        attributable=given.attributable,
-        peg=given.peg,
-        trade_now=given.trade_now,
-        imbalance_only=given.imbalance_only,
-        melo_takes_book=given.melo_takes_book,
-    )
-    display = _code(_DISPLAYS | _MIDPOINT_ELOS, kind, "N")
-    tifs = {value: key for key, value in _TIMES_IN_FORCE.items()}
-    return (
-        tifs.get(given.tif, given.life_ns // SECOND),
-        display,
-        _code(CAPACITIES, given.capacity, "O"),
-        _code(_SWEEPS, given.sweep, "N"),
-        given.min_quantity,
-        "E" if given.order_type is OrderType.MIDPOINT_ELO else _code(CROSSES, given.cross, "N"),
-    )
+@final
+class Echo:
+    """An order's instructions as Accepted and Replaced give them."""
+
+    def __init__(self, given: Instructions) -> None:
+        kind = Instructions(
+            order_type=given.order_type,
+            attributable=given.attributable,
+            peg=given.peg,
+            trade_now=given.trade_now,
+            imbalance_only=given.imbalance_only,
+            melo_takes_book=given.melo_takes_book,
+        )
+        tifs = {value: key for key, value in _TIMES_IN_FORCE.items()}
+        self.tif: Final = tifs.get(given.tif, given.life_ns // SECOND)
+        self.display: Final = _code(_DISPLAYS | _MIDPOINT_ELOS, kind, "N")
+        self.capacity: Final = _code(CAPACITIES, given.capacity, "O")
+        self.iso: Final = _code(_SWEEPS, given.sweep, "N")
+        self.min_qty: Final = given.min_quantity
+        self.cross: Final = "E" if given.order_type is OrderType.MIDPOINT_ELO else _code(CROSSES, given.cross, "N")
+
+
+_ECHOES: Final[dict[Instructions, Echo]] = {}
+
+
+def echo(given: Instructions) -> Echo:
+    return _ECHOES.get(given) or keep(_ECHOES, given, Echo(given))
 
 
 def _code(table: Mapping[str, object], value: object, default: str) -> str:

@@ -1,7 +1,6 @@
 """From the order fields and appendage of OUCH 5.0 to the engine's instructions."""
 
-from functools import lru_cache
-from typing import Final
+from typing import Final, final
 
 from msgspec.structs import replace
 
@@ -18,6 +17,7 @@ from elox.engine.model.terms import (
     TimeInForce,
 )
 from elox.engine.model.units import SECOND
+from elox.gateways.kept import keep
 from elox.gateways.ouch.account import CAPACITIES, CROSSES, CUSTOMERS
 from elox.gateways.refusals import UntranslatableError, look_up
 from elox.protocols.ouch50 import MARKET_PRICES, Appendage, Tag, decode_appendage
@@ -79,9 +79,27 @@ REJECT_CODES: Final = {
 OTHER: Final = 15
 
 
-@lru_cache(maxsize=1024)
-def instructions(letters: bytes, appendage: bytes, is_buy: bool) -> Instructions:
+@final
+class Terms:
+    """Raises UntranslatableError."""
+
+    def __init__(self, letters: bytes, appendage: bytes) -> None:
+        buy, sell = _instructions(letters, appendage, True), _instructions(letters, appendage, False)
+        self.buy: Final = buy
+        self.sell: Final = buy if sell == buy else sell  # The same object is the quicker to recognise.
+        self.firm: Final = buy.firm
+
+
+_TERMS: Final[dict[bytes, Terms]] = {}
+
+
+def terms(letters: bytes, appendage: bytes) -> Terms:
     """`letters` are the time in force, display, capacity, sweep and cross type."""
+    key = letters + appendage if appendage else letters
+    return _TERMS.get(key) or keep(_TERMS, key, Terms(letters, appendage))
+
+
+def _instructions(letters: bytes, appendage: bytes, is_buy: bool) -> Instructions:
     tif, display, capacity, iso, cross = list(letters.decode("latin-1"))
     tags = decode_appendage(appendage)
     sign = 1 if is_buy else -1
