@@ -132,7 +132,7 @@ def _usual_price(text: str) -> int:
     at: i64 = 0
     has_point = False
     while at < size:
-        digit = i64(ord(text[at])) - 0x30
+        digit: i64 = ord(text[at]) - 0x30
         if 0 <= digit <= 9 and scale > 1 and value < 10**7:
             value = value * 10 + digit
             scale = scale // 10 if has_point else scale

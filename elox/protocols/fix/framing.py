@@ -151,8 +151,9 @@ class Framer:
             return None
         at += len("\x019=")
         length: i64 = 0
+        byte: i64
         first = at
-        while 0x30 <= (byte := i64(data[at])) <= 0x39 and at - first < 9:
+        while 0x30 <= (byte := data[at]) <= 0x39 and at - first < 9:
             length = length * 10 + byte - 0x30
             at += 1
         end = at + 1 + length + TRAILER_SIZE

@@ -36,7 +36,7 @@ def whole_number(text: str) -> int:
     number: i64 = 0
     at: i64 = 0
     while at < size:
-        digit = i64(ord(text[at])) - 0x30
+        digit: i64 = ord(text[at]) - 0x30
         if not 0 <= digit <= 9:
             return -1
         number = number * 10 + digit
@@ -102,6 +102,7 @@ class Shape:
         at, trailer = start, end - TRAILER_SIZE
         place: i64 = 0
         total: i64 = 0
+        byte: i64  # Declared, since a call of `i64` is slow where this is not compiled.
         for slot in self._slots:
             if at >= trailer:
                 return None
@@ -114,7 +115,7 @@ class Shape:
             else:
                 total += slot.tag_total + _SOH
                 begin = at = at + slot.value_at
-                while (byte := i64(data[at])) != _SOH:
+                while (byte := data[at]) != _SOH:
                     total += byte
                     at += 1
                 values[place] = value = text[begin:at]

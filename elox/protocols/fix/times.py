@@ -45,7 +45,7 @@ class TimeReader:
         fraction: i64 = 0
         at: i64 = _FRACTION_AT + 1
         while at < size:
-            digit = i64(ord(text[at])) - 0x30
+            digit: i64 = ord(text[at]) - 0x30
             if not 0 <= digit <= 9:
                 return False
             fraction = fraction * 10 + digit

@@ -76,7 +76,7 @@ def _is_decimal(text: str) -> bool:
     point = size
     at = first
     while at < size:
-        letter = i64(ord(text[at]))
+        letter: i64 = ord(text[at])
         if letter == ord(".") and point == size:
             point = at
         elif not 0x30 <= letter <= 0x39:
