@@ -40,6 +40,8 @@ async def test_it_opens_whole_and_goes_on_in_format_2(venues, tmp_path, name, ve
     told, config = json.loads((HERE / name / "told.json").read_text()), read_toml(HERE / name / "venue.toml")
     for file in tmp_path.glob("snapshot-*") if snapshots == "deleted" else ():
         file.unlink()
+    with max(tmp_path.glob("journal-*")).open("ab") as last:
+        last.write(b"\xe1\x0c\x5e")  # A write that was cut short.
     before = formats(tmp_path)
     assert set(before) == {version}
     assert as_told(listing(tmp_path), told["journal"]) == told["journal"]
