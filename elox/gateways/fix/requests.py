@@ -2,7 +2,6 @@
 
 from typing import Final, final
 
-from librt.strings import BytesWriter
 from msgspec.structs import replace
 
 from elox.engine import queries
@@ -14,6 +13,7 @@ from elox.engine.model.terms import Instructions, Side
 from elox.gateways.fix import instrument, memo, purge, tags, terms
 from elox.gateways.fix.orders import PENDING_REPLACE, ReportedOrder
 from elox.gateways.fix.port import FixPort
+from elox.gateways.fix.reading import Reading, read
 from elox.gateways.fix.reporter import Reporter
 from elox.gateways.fix.reports import Details
 from elox.gateways.refusals import UntranslatableError, look_up
@@ -21,7 +21,6 @@ from elox.protocols.fix import nasdaq
 from elox.protocols.fix.framing import FixMessage
 from elox.protocols.fix.session import reverse_route
 from elox.protocols.fix.times import parse_time
-from elox.protocols.fix.writing import write_text
 
 _MAX_CL_ORD_ID: Final = 64
 _MAX_ACCOUNT: Final = 128
@@ -37,18 +36,6 @@ _ALL_ORDERS: Final = "7"
 _NOT_SUPPORTED: Final = 0
 _UNKNOWN_SECURITY: Final = 1
 _OTHER_REASON: Final = 99
-# A message with only these has nothing to send back, and nothing to check that its translation does not.
-_PLAIN: Final = (tags.ENVELOPE - memo.ROUTING) | tags.HARMLESS | (tags.TERMS - {432}) | {11, 38, 41, 44, 54, 55}
-
-
-@final
-class _Reading:
-    """What follows from a request's tags alone."""
-
-    def __init__(self, fields: dict[int, str]) -> None:
-        self.is_plain = _PLAIN.issuperset(fields)
-        self.is_priced = {38, 44, 55}.issubset(fields)
-        self.terms = [(tag, b"%d=" % tag) for tag in fields if tag in tags.TERMS]
 
 
 @final
@@ -56,17 +43,13 @@ class Requests:
     def __init__(self, port: FixPort, reporter: Reporter) -> None:
         self._port = port
         self._reporter = reporter
-        self._out = BytesWriter()
         self._inet = port.login.dialect == "inet"
         handled = frozenset(() if port.spec.drop_copy else (*"DFGHq", nasdaq.PURGE))
         self.message_types = handled - nasdaq.INET_LACKS if self._inet else handled
 
     def on_message(self, message: FixMessage) -> None:
         port, fields, msg_type = self._port, message.fields, message.msg_type
-        reading = _reading(message)
-        is_plain = reading.is_plain
-        if not is_plain:
-            memo.gather_groups(message)
+        reading = read(message)
         if msg_type == "H":
             self._status(fields)
             return
@@ -74,7 +57,7 @@ class Requests:
         if repeated and (fields.get(97) == "Y" or fields.get(43) == "Y" or (self._inet and msg_type == "D")):
             port.hub.complain("message ignored", port.name, f"ClOrdID {fields[11]!a} has already come")
             return
-        port.entering, port.way_back = fields, "" if is_plain else reverse_route(fields)
+        port.entering, port.way_back = fields, reverse_route(fields) if reading.is_routed else ""
         if message.ignored and msg_type != "F":
             self._note_ignored(message)
         if msg_type == nasdaq.PURGE:
@@ -83,7 +66,7 @@ class Requests:
         if msg_type == "q":
             self._mass_cancel(fields, repeated)
             return
-        refused = None if is_plain else self._screen(fields)
+        refused = None if reading.is_plain else self._screen(fields, reading)
         if refused is None and msg_type != "F" and (missing := _missing_tag(fields, reading)):
             text = f"Conditionally required field missing ({missing})"
             port.session.reject_business(message, _CONDITIONALLY_REQUIRED, text, fields[11])
@@ -100,15 +83,16 @@ class Requests:
                 "tags ignored", self._port.name, f"{message.fields[11][:64]!a}: {', '.join(weighty)}"
             )
 
-    def _screen(self, fields: dict[int, str]) -> UntranslatableError | None:
+    def _screen(self, fields: dict[int, str], reading: Reading) -> UntranslatableError | None:
         """Why these tags are refused, whatever the order that they are for."""
         try:
             if len(fields.get(1, "")) > (most := _MAX_INET_ACCOUNT if self._inet else _MAX_ACCOUNT):
                 raise UntranslatableError(RejectReason.OTHER, f"tag 1 is over {most} characters")
             if self._inet:
                 return None
-            tags.check(fields)
-            terms.restate_50(fields)
+            tags.check(fields, reading.checked)
+            if reading.is_restated:
+                terms.restate_50(fields)
             instrument.check_security_id(fields, self._port.sequencer.engine.market.symbols)
             now = self._now() if 168 in fields or 432 in fields else 0
             if 168 in fields and (parse_time(fields[168]) or 0) > now:
@@ -125,7 +109,7 @@ class Requests:
         return terms.INET if self._inet else self._port.session.dictionary.begin_string
 
     def _enter(
-        self, fields: dict[int, str], repeated: bool, refused: UntranslatableError | None, reading: _Reading
+        self, fields: dict[int, str], repeated: bool, refused: UntranslatableError | None, reading: Reading
     ) -> None:
         port, is_plain, token = self._port, reading.is_plain, fields[11]
         market = port.sequencer.engine.market
@@ -140,10 +124,9 @@ class Requests:
             if self._inet and side in (Side.SHORT, Side.SHORT_EXEMPT) and fields.get(114) != "N":
                 raise UntranslatableError(RejectReason.LOCATE, "a short sale came; expected 114=N with it")
             size = terms.shares(fields[38], 38)
-            kept = self._plain_terms(fields, reading) if is_plain else memo.of(fields, tags.TERMS)
-            asked = terms.translate(kept, side, self._flavour(), market)
+            asked = terms.translate(reading.terms(fields), side, self._flavour(), market)
             limit, instructions = asked.of_order(fields.get(44), size, market)
-            kept = asked.kept if is_plain else kept + terms.labels(fields)
+            kept = asked.kept if is_plain else asked.kept + terms.bounded_labels(reading.labels(fields))
             if market.rules.fix_purge:
                 purge.check_enabled(port, instructions.firm)
         except UntranslatableError as error:
@@ -151,20 +134,12 @@ class Requests:
             return
         port.hub.enter(commands.EnterOrder(port.name, token, symbol, side, size, limit, instructions, kept))
 
-    def _plain_terms(self, fields: dict[int, str], reading: _Reading) -> bytes:
-        out = self._out
-        out.truncate(0)
-        for tag, before in reading.terms:
-            write_text(out, before, fields[tag])
-            out.write(b"\x01")
-        return out.getvalue()
-
     def _change(
         self,
         fields: dict[int, str],
         repeated: bool,
         refused: UntranslatableError | None,
-        reading: _Reading,
+        reading: Reading,
         *,
         is_replace: bool,
     ) -> None:
@@ -208,16 +183,12 @@ class Requests:
         if named.isdecimal() and named.lstrip("0") not in ("", str(order.order_id)):
             raise tags.refusal(37, named, f"{order.order_id}, which is the order that tag 41 names")
 
-    def _replacement(self, order: ReportedOrder, fields: dict[int, str], reading: _Reading) -> commands.ReplaceOrder:
+    def _replacement(self, order: ReportedOrder, fields: dict[int, str], reading: Reading) -> commands.ReplaceOrder:
         name, market = self._port.name, self._port.sequencer.engine.market
         live = queries.live_order(market, name, order.cl_ord_id)
         assert live is not None
         flavour, side, standing = self._flavour(), terms.SIDES[order.side], live.profile.given
-        if reading.is_plain:
-            kept, labels = terms.plainly_replaced(order.memo, self._plain_terms(fields, reading), flavour)
-        else:
-            new = terms.carry_over(memo.read(order.memo), fields, flavour)
-            kept, labels = memo.of(new, tags.TERMS), terms.labels(new)
+        kept, labels = terms.replaced(order.memo, reading.terms(fields) + reading.labels(fields), flavour)
         size = max(terms.shares(fields[38], 38), order.filled)
         limit, instructions = terms.translate(kept, side, flavour, market).of_order(fields.get(44), size, market)
         if standing.cross is None and instructions.cross is not None:  # It has outlived its cross.
@@ -229,7 +200,7 @@ class Requests:
             purge.check_enabled(self._port, instructions.firm)
         # The engine's total also counts what self-match prevention or a break took, which FIX's has dropped.
         size += live.spent - order.filled if size else 0
-        kept += labels
+        kept += terms.bounded_labels(labels)
         return commands.ReplaceOrder(name, order.cl_ord_id, fields[11], size, limit, instructions, True, False, kept)
 
     def _status(self, fields: dict[int, str]) -> None:
@@ -281,16 +252,6 @@ class Requests:
         port.send("r", body, reverse_route(fields))
 
 
-def _reading(message: FixMessage) -> _Reading:
-    shape = message.shape
-    reading = None if shape is None else shape.reading
-    if not isinstance(reading, _Reading):
-        reading = _Reading(message.fields)
-        if shape is not None:
-            shape.reading = reading
-    return reading
-
-
 def _as_reduction(asked: Instructions, standing: Instructions, is_whole: bool) -> Instructions:
     """The standing terms, if those asked for differ only as a reduction makes them. The order then keeps its place.
 
@@ -305,7 +266,7 @@ def _as_reduction(asked: Instructions, standing: Instructions, is_whole: bool) -
     return standing if same == standing else asked
 
 
-def _missing_tag(fields: dict[int, str], reading: _Reading) -> int:
+def _missing_tag(fields: dict[int, str], reading: Reading) -> int:
     if not reading.is_priced:
         if 38 not in fields:
             return 38

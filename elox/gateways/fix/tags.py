@@ -181,20 +181,26 @@ ENVELOPE: Final = frozenset(
     [tag for each in VERSIONS for tag in every_tag(spoken(each, "standard").header | spoken(each, "standard").trailer)]
 )
 HARMLESS: Final = frozenset([tag for tag, row in ROWS.items() if row.treatment == "harmless" and not row.values])
+_ALWAYS_TAKEN: Final = ENVELOPE | {tag for tag, row in ROWS.items() if row.treatment != "refused" and not row.values}
 WEIGHTY: Final = frozenset(
     [tag for tag, row in ROWS.items() if tag in NAMES and row.treatment in ("obeyed", "refused")]
 )
 
 
-def check(fields: Mapping[int, str]) -> None:
+def checked(fields: Mapping[int, str]) -> list[int]:
+    """Those of these tags that `check` could refuse, lowest first."""
+    return sorted([tag for tag in fields if tag not in _ALWAYS_TAKEN])
+
+
+def check(fields: Mapping[int, str], only: list[int] | None = None) -> None:
     """Refuse the lowest tag that is not taken with its value. One that the table lacks is refused too."""
-    for tag in sorted(fields):
-        if tag in ENVELOPE:
-            continue
+    for tag in checked(fields) if only is None else only:
         row, value = ROWS.get(tag), fields[tag]
         if row is None or row.treatment == "refused":
             raise refusal(tag, value, "no such tag, which is not supported")
-        if row.values and not all(_is_among(word, row.values) for word in (value.split(" ") if tag == 18 else [value])):
+        if value in row.values:
+            continue
+        if not all(_is_among(word, row.values) for word in (value.split(" ") if tag == 18 else [value])):
             choice = "" if len(row.values) == 1 else "some of " if tag == 18 else "one of "
             raise refusal(tag, value, choice + " ".join(row.values))
 

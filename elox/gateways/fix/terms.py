@@ -50,6 +50,7 @@ _ON_CLOSE: Final = ("5", "A", "B")
 _AT_THE_MARKET: Final = ("1", "5")
 _SWEEPS: Final = ("f", "y")
 # FIX 5.0's tags for what earlier ones say.
+RESTATED: Final = frozenset((1094, 1138, 2964))
 _PEG_TYPES: Final = {"2": "M", "4": "P", "5": "R"}
 _SELF_MATCH_INSTRUCTIONS: Final = {"1": "W", "2": "O"}
 # Nasdaq's values to which FIX 5.0 gives meanings of its own.
@@ -196,7 +197,7 @@ def translate(kept: bytes, side: Side, flavour: str, market: Market) -> Terms:
     return _kept_terms(kept, side is _BUY, flavour, market.rules.fix_good_till_cancelled)
 
 
-def carry_over(old: Fields, new: Fields, flavour: str) -> dict[int, str]:
+def _carry_over(old: Fields, new: Fields, flavour: str) -> dict[int, str]:
     """The tags of an order once it is replaced. What the replace leaves out stays, unless its moment has passed."""
     changes = {tag: new[tag] for tag in new if tag in (_INET_REPLACEABLE if flavour == INET else _REPLACEABLE)}
     tags = without_sweep(old)
@@ -213,10 +214,10 @@ def carry_over(old: Fields, new: Fields, flavour: str) -> dict[int, str]:
 
 
 @lru_cache(maxsize=256)
-def plainly_replaced(old: bytes, new: bytes, flavour: str) -> tuple[bytes, bytes]:
-    """The two parts of an order's memo, terms and labels, after a replace that has only the terms `new`."""
-    tags = carry_over(memo.read(old), memo.read(new), flavour)
-    return memo.of(tags, table.TERMS), labels(tags)
+def replaced(old: bytes, new: bytes, flavour: str) -> tuple[bytes, bytes]:
+    """The two parts of an order's memo, terms and labels, after a replace whose own are `new`."""
+    tags = _carry_over(memo.read(old), memo.read(new), flavour)
+    return memo.of(tags, table.TERMS), memo.of(tags, label_tags(tags))
 
 
 def without_sweep(tags: Fields) -> dict[int, str]:
@@ -232,9 +233,12 @@ def sets_minimum(tags: Fields) -> bool:
     return tags.get(59) == "4" or (18 in tags and "G" in tags[18].split(" "))
 
 
-def labels(tags: Fields) -> bytes:
-    """The rest of an order's memo: what its reports send back."""
-    kept = memo.of(tags, memo.LABELS | {55, 65} if 65 in tags else memo.LABELS)
+def label_tags(tags: Fields) -> frozenset[int]:
+    """Those of the rest of an order's memo: what its reports send back."""
+    return memo.LABELS | {55, 65} if 65 in tags else memo.LABELS
+
+
+def bounded_labels(kept: bytes) -> bytes:
     if len(kept) > _MAX_LABELS:
         text = f"the identifiers and routing tags take {len(kept)} bytes; expected {_MAX_LABELS} at most"
         raise UntranslatableError(RejectReason.OTHER, text)
