@@ -222,11 +222,9 @@ class Connection:
             self._take_turn()
 
     def _take_turn(self) -> None:
-        if self._throttled is not None:
-            self._throttled.cancel()
-            self._throttled = None
+        self._end_throttling()
         try:
-            self._waiting = self.closed_at is None and not self._work() and self.closed_at is None
+            self._waiting = self._is_open() and not self._work() and self._is_open()
         except Exception as error:
             # Bad input never gets here. This is a bug or a failing disk, in the middle of a batch.
             self.hub.sequencer.fail(error)
@@ -242,6 +240,16 @@ class Connection:
             self.hang_up()
         elif not self._reading:
             self._set_reading(True)
+
+    # These two are methods because compiled code takes an attribute that it has just tested to be unchanged.
+
+    def _is_open(self) -> bool:
+        return self.closed_at is None
+
+    def _end_throttling(self) -> None:
+        if self._throttled is not None:
+            self._throttled.cancel()
+            self._throttled = None
 
     def _set_reading(self, reading: bool) -> None:
         if reading == self._reading or self._has_left or self._transport.is_closing():
