@@ -13,8 +13,8 @@ from elox.protocols.fix.session import MIRRORED
 
 _GROUPS: Final = {453: frozenset((448, 447, 452, 2376, 802, 523, 803)), 454: frozenset((455, 456))}
 _COUNTS: Final = {member: count for count, members in _GROUPS.items() for member in members}
-ROUTING: Final = frozenset(MIRRORED)
-LABELS: Final = (tags.IDENTIFIERS - set(_COUNTS)) | ROUTING  # Kept only to be sent back.
+ROUTING: Final[frozenset[int]] = frozenset(MIRRORED)
+LABELS: Final[frozenset[int]] = (tags.IDENTIFIERS - set(_COUNTS)) | ROUTING  # Kept only to be sent back.
 
 
 def of(fields: Mapping[int, str], kept: Container[int]) -> bytes:

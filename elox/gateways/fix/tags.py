@@ -177,10 +177,12 @@ ROWS: Final = {tag: row for row in TABLE for tag in row.tags}
 TERMS: Final[frozenset[int]] = _tags(_TERMS)
 IDENTIFIERS: Final[frozenset[int]] = _tags(_ECHOED)
 NAMES: Final = {tag: field.name for version in VERSIONS for tag, field in spoken(version, "standard").fields.items()}
-ENVELOPE: Final = frozenset(
+ENVELOPE: Final[frozenset[int]] = frozenset(
     [tag for each in VERSIONS for tag in every_tag(spoken(each, "standard").header | spoken(each, "standard").trailer)]
 )
-HARMLESS: Final = frozenset([tag for tag, row in ROWS.items() if row.treatment == "harmless" and not row.values])
+HARMLESS: Final[frozenset[int]] = frozenset(
+    [tag for tag, row in ROWS.items() if row.treatment == "harmless" and not row.values]
+)
 _ALWAYS_TAKEN: Final = ENVELOPE | {tag for tag, row in ROWS.items() if row.treatment != "refused" and not row.values}
 WEIGHTY: Final = frozenset(
     [tag for tag, row in ROWS.items() if tag in NAMES and row.treatment in ("obeyed", "refused")]

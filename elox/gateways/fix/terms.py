@@ -50,7 +50,7 @@ _ON_CLOSE: Final = ("5", "A", "B")
 _AT_THE_MARKET: Final = ("1", "5")
 _SWEEPS: Final = ("f", "y")
 # FIX 5.0's tags for what earlier ones say.
-RESTATED: Final = frozenset((1094, 1138, 2964))
+RESTATED: Final[frozenset[int]] = frozenset((1094, 1138, 2964))
 _PEG_TYPES: Final = {"2": "M", "4": "P", "5": "R"}
 _SELF_MATCH_INSTRUCTIONS: Final = {"1": "W", "2": "O"}
 # Nasdaq's values to which FIX 5.0 gives meanings of its own.
