@@ -1,6 +1,6 @@
 """The engine's one entrance."""
 
-from typing import Final, final
+from typing import Final, cast, final, get_args
 
 from elox.engine import operations
 from elox.engine.book import resting, timers
@@ -20,6 +20,7 @@ from elox.engine.rules import midpoint_elo, pegging
 # Compiled code finds a constant sooner than an imported class.
 _ENTER_ORDER: Final = EnterOrder
 _CANCEL_ORDER: Final = CancelOrder
+_RECORDED: Final = frozenset(get_args(commands.AnyRecorded))
 
 
 @final
@@ -50,8 +51,8 @@ class Engine:
             changes.cancel(market, command)
         elif type(command) is SetAwayQuote:
             operations.set_away_quote(market, command)
-        elif isinstance(command, commands.Recorded):
-            flow.apply(market, command)
+        elif type(command) in _RECORDED:
+            flow.apply(market, cast(commands.Recorded, command))
         elif isinstance(command, commands.Start):
             market = self.market = Market()
             market.now = now

@@ -13,6 +13,7 @@ from elox.engine.book.market import CLOSED, MARKET_HOURS, PHASE_NAMES, Market, M
 from elox.engine.book.order import Order
 from elox.engine.book.profile import Profile
 from elox.engine.book.programme import lives
+from elox.engine.book.recording import Recording
 from elox.engine.book.status import HaltKind
 from elox.engine.book.symbol import Symbol, SymbolSide
 from elox.engine.continuous import entry
@@ -23,7 +24,7 @@ from elox.engine.model.events import Shown, TradingAction
 from elox.engine.model.units import FAR, MILLISECOND
 from elox.engine.rules import cross_orders, midpoint_elo
 
-__all__ = ["Market", "Member", "Order", "Queued", "Symbol", "SymbolSide", "complies"]
+__all__ = ["Market", "Member", "Order", "Queued", "Recording", "Symbol", "SymbolSide", "complies"]
 
 
 class Queued(NamedTuple):

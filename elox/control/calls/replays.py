@@ -12,7 +12,8 @@ from elox.control.context import ApiError, Context, call
 from elox.control.pacing import Turns
 from elox.control.values import Body, eastern
 from elox.engine.model.reasons import CommandError
-from elox.engine.model.recording import Recording, Summary
+from elox.engine.model.recording import Summary
+from elox.engine.queries import Recording
 from elox.gateways.replay import reading
 from elox.gateways.replay.reading import Opened
 from elox.gateways.replay.replays import Prepared

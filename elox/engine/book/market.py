@@ -6,12 +6,12 @@ from typing import Final, final
 
 from elox.engine.book.order import Order
 from elox.engine.book.profile import Profile
+from elox.engine.book.recording import Recording
 from elox.engine.book.status import Standing
 from elox.engine.book.symbol import Symbol
 from elox.engine.book.timers import Timers
 from elox.engine.model.calendar import Day
 from elox.engine.model.events import AnyEvent
-from elox.engine.model.recording import Recording
 from elox.engine.model.settings import MemberSpec, PortSpec, Rules, VenueSpec
 from elox.engine.model.terms import Instructions
 from elox.engine.model.units import MILLISECOND

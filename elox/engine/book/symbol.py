@@ -8,10 +8,10 @@ from elox.engine.book.deferred import Deferred
 from elox.engine.book.levels import BookSide
 from elox.engine.book.order import Order, by_hold
 from elox.engine.book.ranking import Ranking
+from elox.engine.book.recording import Recording
 from elox.engine.book.status import Bands, Halt, HaltKind
 from elox.engine.book.triggers import Ladder
 from elox.engine.model.events import Imbalance, TradingState
-from elox.engine.model.recording import Recording
 from elox.engine.model.settings import SymbolSpec
 from elox.engine.model.units import CENT, FAR, tick_back
 

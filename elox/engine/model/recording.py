@@ -40,18 +40,3 @@ class ReplaySpec(Struct, frozen=True, kw_only=True):
     def market_time(self, time: int) -> int:
         since = time - self.start
         return self.origin + (since if self.speed == 1 else int(since / self.speed))
-
-
-class Recording(Struct):
-    spec: ReplaySpec
-    port: str
-    refs_used: int  # Order references up to this were given out before it began.
-    played: int = 0
-    stopped: bool = False
-    # Orders that still have shares which the file has executed, since others took the fill: what the file has left.
-    passed_over: dict[str, int] = field(default_factory=dict)
-    missed: int = 0  # Messages other than cancels that fell between two sessions.
-
-    @property
-    def is_playing(self) -> bool:
-        return not self.stopped and self.played < self.spec.summary.messages

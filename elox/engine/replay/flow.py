@@ -5,12 +5,16 @@ shares ahead of its order that the day did not have: users' orders, and recorded
 """
 
 from functools import cache
-from typing import Final
+from typing import Final, final
+
+from msgspec import structs
+from mypy_extensions import mypyc_attr
 
 from elox.engine.book import fills, resting
 from elox.engine.book.levels import NON_DISPLAYED, Slice
 from elox.engine.book.market import Market, Port
 from elox.engine.book.order import Order, by_time
+from elox.engine.book.recording import Recording
 from elox.engine.book.status import Halt
 from elox.engine.book.symbol import Symbol, SymbolSide
 from elox.engine.continuous import entry, matching, repricing
@@ -30,7 +34,6 @@ from elox.engine.model.events import (
 )
 from elox.engine.model.names import RESERVED_MPID
 from elox.engine.model.reasons import CancelReason, LifeEnd, Liquidity
-from elox.engine.model.recording import Recording
 from elox.engine.model.terms import Cross, Instructions, Side
 from elox.engine.model.units import HOUR
 from elox.engine.replay import recordings
@@ -39,12 +42,33 @@ from elox.engine.rules import last_sale, minimum_quantity, reserve
 _BUY: Final = Side.BUY
 _SELL: Final = Side.SELL
 _USER: Final = CancelReason.USER
+_REPLACED: Final = LifeEnd.REPLACED
+_ADD: Final = commands.RecordedAdd
+_CANCEL: Final = commands.RecordedCancel
+_REPLACE: Final = commands.RecordedReplace
+_fields: Final = structs.astuple
 _ANONYMOUS: Final = Instructions()
 _CROSSED: Final = {
     Cross.OPENING: Liquidity.OPENING_CROSS,
     Cross.CLOSING: Liquidity.CLOSING_CROSS,
     Cross.HALT: Liquidity.HALT_CROSS,
 }
+
+
+@final
+@mypyc_attr(acyclic=True, free_list_len=1)
+class _Entry:
+    """A recorded add's fields, read all at once."""
+
+    def __init__(self, add: commands.RecordedAdd) -> None:
+        fields = _fields(add)
+        ref: int = fields[1]
+        self.ref = ref
+        self.token = str(ref)
+        self.is_buy: bool = fields[2]
+        self.shares: int = fields[3]
+        self.price: int = fields[4]
+        self.attribution: str = fields[5]
 
 
 def apply(market: Market, command: commands.Recorded) -> None:
@@ -56,7 +80,7 @@ def apply(market: Market, command: commands.Recorded) -> None:
     elif not isinstance(command, commands.RecordedCancel):
         recording.missed += 1
     recording.played += 1
-    if recording.played == recording.spec.summary.messages:
+    if recording.played == recording.length:
         recordings.hand_back(market, recording)
     if symbol.is_followed:
         repricing.settle(market, symbol)
@@ -64,11 +88,13 @@ def apply(market: Market, command: commands.Recorded) -> None:
 
 def _carry_out(market: Market, symbol: Symbol, recording: Recording, command: commands.Recorded) -> None:
     port = market.ports[recording.port]
-    if isinstance(command, commands.RecordedAdd):
-        _add(market, symbol, recording, port, command, command.shares)
-    elif isinstance(command, commands.RecordedCancel):
-        _cancel(market, recording, port, str(command.ref), command.shares, command.left)
-    elif isinstance(command, commands.RecordedReplace):
+    if type(command) is _ADD:
+        _add(market, symbol, recording, port, _Entry(command))
+    elif type(command) is _CANCEL:
+        fields = _fields(command)
+        ref: int = fields[1]
+        _cancel(market, recording, port, str(ref), fields[2], fields[3])
+    elif type(command) is _REPLACE:
         _replace(market, symbol, recording, port, command)
     elif isinstance(command, commands.RecordedExecution):
         _execute(market, symbol, recording, port, command)
@@ -87,13 +113,11 @@ def _attributed(firm: str) -> Instructions:
     return Instructions(attributable=True, firm=firm)
 
 
-def _add(
-    market: Market, symbol: Symbol, recording: Recording, port: Port, add: commands.RecordedAdd, shares: int
-) -> None:
-    token = str(add.ref)
+def _add(market: Market, symbol: Symbol, recording: Recording, port: Port, add: _Entry) -> None:
+    token, shares = add.token, add.shares
     if token in port.orders:  # Passed over on an earlier day, which used the same number.
         _cancel(market, recording, port, token, 0, 0)
-    order = _new_order(market, symbol, recording, port, add, token, shares)
+    order = _new_order(market, symbol, recording, port, add)
     price, profile = add.price, order.profile
     market.events.append(
         Accepted(
@@ -115,13 +139,11 @@ def _add(
     _place(market, recording, order)
 
 
-def _new_order(
-    market: Market, symbol: Symbol, recording: Recording, port: Port, add: commands.RecordedAdd, token: str, shares: int
-) -> Order:
+def _new_order(market: Market, symbol: Symbol, recording: Recording, port: Port, add: _Entry) -> Order:
     firm, ref = add.attribution, add.ref
     is_elo = firm == RESERVED_MPID  # Only in a recording of elox's own feed.
     profile = entry.profile_of(port, _ANONYMOUS if is_elo or not firm else _attributed(firm), True)
-    order = Order(port, token, symbol, _BUY if add.is_buy else _SELL, shares, add.price, profile)
+    order = Order(port, add.token, symbol, _BUY if add.is_buy else _SELL, add.shares, add.price, profile)
     order.elo = is_elo and symbol.elo
     order.ref = ref if recording.refs_used < ref < recordings.FIRST_OWN_REF else market.new_ref()
     return order
@@ -157,16 +179,16 @@ def _replace(
     market: Market, symbol: Symbol, recording: Recording, port: Port, command: commands.RecordedReplace
 ) -> None:
     """What has been taken of the old order is not offered again by the new one."""
-    old_token, add = str(command.ref), command.new
+    old_token, add = str(command.ref), _Entry(command.new)
     old = port.orders.get(old_token)
-    shares = add.shares - max(0, command.shares - (0 if old is None else old.open))
-    token = str(add.ref)
+    add.shares -= max(0, command.shares - (0 if old is None else old.open))
+    token, shares = add.token, add.shares
     if old is None or shares <= 0 or token in port.orders:
         _cancel(market, recording, port, old_token, 0, 0)
         if shares > 0:
-            _add(market, symbol, recording, port, add, shares)
+            _add(market, symbol, recording, port, add)
         return
-    new = _new_order(market, symbol, recording, port, add, token, shares)
+    new = _new_order(market, symbol, recording, port, add)
     price, profile = add.price, new.profile
     market.events.append(
         Replaced(
@@ -186,10 +208,11 @@ def _replace(
             b"",
         )
     )
-    lifted = resting.lift(market, old, LifeEnd.REPLACED)
+    lifted = resting.lift(market, old, _REPLACED)
     old.open = 0
     resting.retire(old)
-    recording.passed_over.pop(old_token, None)
+    if recording.passed_over:
+        recording.passed_over.pop(old_token, None)
     _place(market, recording, new)
     resting.publish_as_replace(market, lifted, new)
 

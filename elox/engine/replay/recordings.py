@@ -6,15 +6,17 @@ from elox.engine import operations
 from elox.engine.book import resting
 from elox.engine.book.market import Market
 from elox.engine.book.order import by_time
+from elox.engine.book.recording import Recording
 from elox.engine.continuous import repricing
 from elox.engine.model.names import MAX_SYMBOLS
 from elox.engine.model.reasons import CancelReason, CommandError
-from elox.engine.model.recording import PROTOCOL, Recording, ReplaySpec
+from elox.engine.model.recording import PROTOCOL, ReplaySpec
 from elox.engine.model.settings import MemberSpec, PortSpec, SymbolSpec
 from elox.engine.rules import price_bands
 
-# Recorded orders keep their references, so the exchange's own go on from above them.
-FIRST_OWN_REF: Final = 1 << 40
+# Recorded orders keep their references, so the exchange's own go on from above a real day's. Many handlers hold only
+# 32 bits. A recorded order whose reference is this or more is given a new one.
+FIRST_OWN_REF: Final = 3_000_000_000
 _MEMBER: Final = "RPLY"
 
 

@@ -7,10 +7,19 @@ from elox.engine.book.levels import ELO
 from elox.engine.book.market import Market, Member, Port
 from elox.engine.book.order import Order, by_time
 from elox.engine.book.profile import Profile
+from elox.engine.book.recording import Recording
 from elox.engine.book.symbol import Symbol
 from elox.engine.model.units import FAR
 from elox.engine.rules import midpoint_elo
-from elox.engine.snapshot.format import SavedMarket, SavedOrder, SavedProfile, SavedSide, SavedSlice, SavedSymbol
+from elox.engine.snapshot.format import (
+    SavedMarket,
+    SavedOrder,
+    SavedProfile,
+    SavedRecording,
+    SavedSide,
+    SavedSlice,
+    SavedSymbol,
+)
 
 
 def _from(first: str, names: tuple[str, ...]) -> tuple[str, ...]:
@@ -20,8 +29,10 @@ def _from(first: str, names: tuple[str, ...]) -> tuple[str, ...]:
 _ORDER: Final = _from("token", SavedOrder.__struct_fields__)
 _SYMBOL: Final = _from("locate", SavedSymbol.__struct_fields__)
 _MARKET: Final = _from("now", SavedMarket.__struct_fields__)
+_RECORDING: Final = _from("played", SavedRecording.__struct_fields__)
 _of_order: Final = attrgetter(*_ORDER)
 _of_slice: Final = attrgetter(*SavedSlice.__struct_fields__)
+_of_recording: Final = attrgetter(*SavedRecording.__struct_fields__)
 _of_side: Final = attrgetter(*SavedSide.__struct_fields__)
 
 
@@ -40,7 +51,7 @@ def save(market: Market) -> SavedMarket:
         for order in live
     ]
     places = {order: place for place, order in enumerate(live) if order.expires or order.hold_ends}
-    return SavedMarket(
+    saved = SavedMarket(
         market.rules,
         [
             SavedSymbol(
@@ -60,6 +71,8 @@ def save(market: Market) -> SavedMarket:
         ],
         *attrgetter(*_MARKET)(market),
     )
+    saved.recordings = [SavedRecording(*_of_recording(recording)) for recording in market.recordings]
+    return saved
 
 
 def load(saved: SavedMarket) -> Market:
@@ -72,7 +85,9 @@ def load(saved: SavedMarket) -> Market:
         _copy(each, symbol, _SYMBOL)
         _copy(each.sides[0], symbol.bids, SavedSide.__struct_fields__)
         _copy(each.sides[1], symbol.asks, SavedSide.__struct_fields__)
-    for recording in market.recordings:
+    market.recordings = [Recording(kept.spec, kept.port, kept.refs_used) for kept in saved.recordings]
+    for kept, recording in zip(saved.recordings, market.recordings, strict=True):
+        _copy(kept, recording, _RECORDING)
         for name in recording.spec.symbols if recording.is_playing else ():
             market.symbols[name].recording = recording
     for spec, standing in saved.members:

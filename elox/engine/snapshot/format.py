@@ -5,7 +5,7 @@ from msgspec import Struct
 from elox.engine.book.status import Bands, Halt, Standing
 from elox.engine.model.calendar import Day
 from elox.engine.model.commands import Change
-from elox.engine.model.recording import Recording
+from elox.engine.model.recording import ReplaySpec
 from elox.engine.model.settings import MemberSpec, PortSpec, Rules, SymbolSpec, VenueSpec
 from elox.engine.model.terms import Instructions, Side
 from elox.engine.model.units import FAR
@@ -87,6 +87,16 @@ class SavedSymbol(Struct):
     standing_message: bytes = b""
 
 
+class SavedRecording(Struct):
+    spec: ReplaySpec
+    port: str
+    refs_used: int
+    played: int
+    stopped: bool
+    passed_over: dict[str, int]
+    missed: int
+
+
 class SavedMarket(Struct):
     rules: Rules
     symbols: list[SavedSymbol]
@@ -110,6 +120,6 @@ class SavedMarket(Struct):
     last_ref: int
     last_stamp: int
     last_match: int
-    recordings: list[Recording] = []
+    recordings: list[SavedRecording] = []
     breaker_level: int = 0
     breaker_ends: int = 0

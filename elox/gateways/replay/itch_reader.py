@@ -1,8 +1,9 @@
 """ITCH 5.0 into a script. Another symbol's message costs a check of its length and a look at its locate."""
 
-import struct
 from collections.abc import Iterator
 from typing import BinaryIO, Final
+
+from librt.strings import read_u16_be, read_u32_be, read_u64_be
 
 from elox.engine.model.terms import Cross
 from elox.gateways.replay.script import DAY, Book, Script
@@ -25,24 +26,32 @@ def _layout(kind: int) -> Layout[itch.ItchMessage] | None:
         return None
 
 
-def _stock_at(layout: Layout[itch.ItchMessage]) -> int:
-    """Where a message names its symbol; 0 if it does not."""
-    if "stock" not in layout.message.__struct_fields__:
+def _place(layout: Layout[itch.ItchMessage] | None, field: str) -> int:
+    """Where a message has this field; 0 if it has none."""
+    if layout is None or field not in layout.message.__struct_fields__:
         return 0
-    return 1 + struct.calcsize(">" + layout.codes.partition("8s")[0])
+    return 1 + sum(layout.widths[: layout.message.__struct_fields__.index(field)])
 
 
 # By type byte.
 _LAYOUTS: Final = [_layout(kind) for kind in range(256)]
 _SIZES: Final = [-1 if layout is None else layout.size for layout in _LAYOUTS]
-_STOCKS: Final = [0 if layout is None else _stock_at(layout) for layout in _LAYOUTS]
-_READERS: Final = [struct.Struct(">5xHI" + ("" if each is None else each.codes[4:])).unpack_from for each in _LAYOUTS]
+_STOCK_AT: Final = bytes(_place(layout, "stock") for layout in _LAYOUTS)
+_REF_AT: Final = bytes(_place(layout, "order_ref") for layout in _LAYOUTS)
+_NEW_REF_AT: Final = bytes(_place(layout, "new_order_ref") for layout in _LAYOUTS)
+_SIDE_AT: Final = bytes(_place(layout, "side") for layout in _LAYOUTS)
+_SHARES_AT: Final = bytes(_place(layout, "shares") for layout in _LAYOUTS)
+_PRICE_AT: Final = bytes(_place(layout, "price") for layout in _LAYOUTS)
+_PRINTABLE_AT: Final = bytes(_place(layout, "printable") for layout in _LAYOUTS)
+_ATTRIBUTION_AT: Final = bytes(_place(layout, "attribution") for layout in _LAYOUTS)
 # Written as numbers, which compiled code compares directly.
 _A: Final = 65
+_B: Final = 66
 _C: Final = 67
 _D: Final = 68
 _E: Final = 69
 _F: Final = 70
+_N: Final = 78
 _P: Final = 80
 _R: Final = 82
 _S: Final = 83
@@ -131,37 +140,40 @@ class ItchReader:
             book = self._identify(data, start, kind, locate)
             if book is None:
                 return
-        fields = _READERS[kind](data, start)
-        high: int = fields[0]
-        low: int = fields[1]
-        time = high << 32 | low
+        time = int(read_u16_be(data, start + 5)) << 32 | int(read_u32_be(data, start + 7))
         if time >= DAY:
             raise ValueError(f"the timestamp is {time} ns; expected a time of day")
         if kind != _R:
             script.at(self._midnight + time)
-        if kind in (_A, _F):
-            side: bytes = fields[3]
-            if side != b"B" and side != b"S":
-                raise ValueError(f"the side is {side.decode('latin-1')!a}; expected B or S")
-            if fields[5] != book.stock:
-                raise ValueError(f"an order of {_text(fields[5])} has the locate of {book.symbol}")
-            script.add(book, fields[2], side == b"B", fields[4], fields[6], _text(fields[7]) if kind == _F else "")
-        elif kind == _D:
-            script.cancel(book, fields[2], 0)
-        elif kind == _U:
-            script.replace(book, fields[2], fields[3], fields[4], fields[5])
-        elif kind == _E:
-            script.execute(book, fields[2], fields[3], 0, True)
-        elif kind == _C:
-            script.execute(book, fields[2], fields[3], fields[6], fields[5] != b"N")
-        elif kind == _X:
-            if not fields[3]:
-                raise ValueError("a cancel of no shares came")
-            script.cancel(book, fields[2], fields[3])
-        elif kind == _P:
-            script.trade(book, fields[4], fields[6])
+        if kind == _D:
+            script.cancel(book, _ref(data, start + _REF_AT[kind]), 0)
+        elif kind in (_A, _F, _U, _E, _C, _X, _P):
+            self._order_message(book, data, start, kind)
         else:
             self._rare(book, data[start : start + _SIZES[kind]])
+
+    def _order_message(self, book: Book, data: bytes, start: int, kind: int) -> None:
+        script = self._script
+        ref, shares = _ref(data, start + _REF_AT[kind]), int(read_u32_be(data, start + _SHARES_AT[kind]))
+        price = int(read_u32_be(data, start + _PRICE_AT[kind])) if _PRICE_AT[kind] else 0
+        if kind in (_A, _F):
+            side, stock = data[start + _SIDE_AT[kind]], start + _STOCK_AT[kind]
+            if side not in (_B, _S):
+                raise ValueError(f"the side is {chr(side)!a}; expected B or S")
+            if read_u64_be(data, stock) != read_u64_be(book.stock, 0):
+                raise ValueError(f"an order of {_text(data[stock : stock + 8])} has the locate of {book.symbol}")
+            firm = _text(data[start + _ATTRIBUTION_AT[kind] : start + _SIZES[kind]]) if kind == _F else ""
+            script.add(book, ref, side == _B, shares, price, firm)
+        elif kind == _U:
+            script.replace(book, ref, _ref(data, start + _NEW_REF_AT[kind]), shares, price)
+        elif kind in (_E, _C):
+            script.execute(book, ref, shares, price, kind == _E or data[start + _PRINTABLE_AT[kind]] != _N)
+        elif kind == _P:
+            script.trade(book, shares, price)
+        elif shares:
+            script.cancel(book, ref, shares)
+        else:
+            raise ValueError("a cancel of no shares came")
 
     def _rare(self, book: Book, data: bytes) -> None:
         message = itch.CODEC.decode(data)
@@ -180,7 +192,7 @@ class ItchReader:
 
     def _identify(self, data: bytes, start: int, kind: int, locate: int) -> Book | None:
         """The book of a message whose locate is new, or is 0 as in some made-up files. None if it is not wanted."""
-        script, stock = self._script, _STOCKS[kind]
+        script, stock = self._script, _STOCK_AT[kind]
         if stock:
             book = script.book(data[start + stock : start + stock + 8].decode("latin-1").rstrip(" "))
             if locate:
@@ -211,6 +223,10 @@ class ItchReader:
             script.clear(book)
         self._skipped[:] = [False] * 65_536
         self._books.clear()
+
+
+def _ref(data: bytes, place: int) -> int:
+    return int(read_u64_be(data, place))
 
 
 def _text(data: bytes) -> str:

@@ -4,21 +4,17 @@ import os
 import zlib
 from typing import BinaryIO, Final
 
-from msgspec import msgpack
-
 from elox.engine.model.commands import AnyRecorded
 from elox.engine.model.recording import ReplaySpec
 from elox.engine.model.units import NEVER
-from elox.gateways.replay.script import Timed
+from elox.gateways.replay.blocks import Block, BlockReader
 
 _HEADER: Final = 12  # A block's bytes, its commands and its checksum.
-_encode: Final = msgpack.Encoder().encode
-decode: Final = msgpack.Decoder(list[Timed]).decode
 
 
-def block_bytes(block: list[Timed]) -> bytes:
-    data = _encode(block)
-    return len(data).to_bytes(4) + len(block).to_bytes(4) + zlib.crc32(data).to_bytes(4) + data
+def block_bytes(block: Block) -> bytes:
+    data = block.to_bytes()
+    return len(data).to_bytes(4) + block.count.to_bytes(4) + zlib.crc32(data).to_bytes(4) + data
 
 
 class Cursor:
@@ -31,8 +27,8 @@ class Cursor:
         self._shift = spec.origin - spec.start
         self._is_scaled = spec.speed != 1
         self._offset = 0
-        self._block: list[Timed] = []
-        self._index = 0
+        self._symbols = list(spec.symbols)
+        self._block = BlockReader(b"", 0, self._symbols)
         self._left = spec.summary.messages - played
         while self._left:
             header = self._read(_HEADER, self._offset)
@@ -44,12 +40,11 @@ class Cursor:
             self._offset += _HEADER + int.from_bytes(header[:4])
 
     def take(self) -> AnyRecorded:
-        command = self._block[self._index][1]
-        self._index += 1
+        command = self._block.take()
         self._left -= 1
         if not self._left:
             self.next_time = NEVER
-        elif self._index == len(self._block):
+        elif not self._block.left:
             self._load(0)
         else:
             self.next_time = self.time_ahead(0)
@@ -57,16 +52,18 @@ class Cursor:
 
     def time_ahead(self, count: int) -> int:
         """When the command is due that comes so many after the next, or else the last of those in memory."""
-        time = self._block[min(self._index + count, len(self._block) - 1)][0]
+        time = self._block.time_ahead(count)
         return self._spec.market_time(time) if self._is_scaled else time + self._shift
 
-    def _load(self, index: int) -> None:
+    def _load(self, played: int) -> None:
         header = self._read(_HEADER, self._offset)
         data = self._read(int.from_bytes(header[:4]), self._offset + _HEADER)
         if zlib.crc32(data) != int.from_bytes(header[8:]):
             raise ValueError(f"{self._spec.script} is damaged at offset {self._offset}")
         self._offset += _HEADER + len(data)
-        self._block, self._index = decode(data), index
+        self._block = BlockReader(data, int.from_bytes(header[4:8]), self._symbols)
+        for _ in range(played):
+            self._block.take()
         self.next_time = self.time_ahead(0)
 
     def _read(self, count: int, offset: int) -> bytes:

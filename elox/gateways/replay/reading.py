@@ -11,9 +11,10 @@ from typing import BinaryIO, Final, NamedTuple
 from elox.engine.model.names import is_symbol
 from elox.engine.model.recording import Summary
 from elox.gateways.replay import lobster_reader
+from elox.gateways.replay.blocks import Block
 from elox.gateways.replay.itch_reader import ItchReader, is_binary_file
 from elox.gateways.replay.mbo_reader import MboReader
-from elox.gateways.replay.script import BEGINNING, Script, Timed
+from elox.gateways.replay.script import BEGINNING, Script
 from elox.protocols.formats import databento, lobster, pcap, text
 from elox.protocols.formats.packed import damaged, unpacked
 from elox.protocols.formats.text import FileError
@@ -59,7 +60,7 @@ def date_in(name: str) -> str:
     return ""
 
 
-def new_script(name: str, symbols: Collection[str], start: int, write: Callable[[list[Timed]], None]) -> Script:
+def new_script(name: str, symbols: Collection[str], start: int, write: Callable[[Block], None]) -> Script:
     return Script(Summary(file=name, date=date_in(name)), frozenset(symbols), start, write)
 
 

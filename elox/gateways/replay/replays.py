@@ -18,9 +18,10 @@ from elox.engine.model.reasons import CommandError
 from elox.engine.model.recording import ReplaySpec
 from elox.gateways.hub import Hub
 from elox.gateways.replay import reading
+from elox.gateways.replay.blocks import Block
 from elox.gateways.replay.player import Cursor, Player, block_bytes
 from elox.gateways.replay.reading import Opened
-from elox.gateways.replay.script import Timed, midnight
+from elox.gateways.replay.script import midnight
 
 _PREFIX: Final = "replay-"
 _MOST_REPLAYS: Final = 1_000
@@ -49,7 +50,7 @@ class Prepared:
         if self.path is not None:
             self.path.unlink(missing_ok=True)
 
-    def _write(self, block: list[Timed]) -> None:
+    def _write(self, block: Block) -> None:
         self.file.write(block_bytes(block))
         if self.file.tell() > self._most_bytes:
             raise ValueError(f"the chosen messages take more than {self._most_bytes} bytes (limits.replay_bytes)")

@@ -14,27 +14,18 @@ from elox.engine.model.names import MAX_SYMBOLS, is_symbol
 from elox.engine.model.recording import Summary
 from elox.engine.model.terms import Cross
 from elox.engine.model.units import HOUR
+from elox.gateways.replay.blocks import Block, Live
 
 DAY: Final = 86_400_000_000_000
 BEGINNING: Final = -1  # As a start time: that of the first message.
 FIRST_SPARE_REF: Final = 1 << 61  # For orders that have no number of their own. The engine numbers them afresh.
 _BLOCK: Final = 500
 
-Timed = tuple[int, AnyRecorded]  # At nanoseconds from the file's first midnight.
-
-
-class Live:
-    def __init__(self, ref: int, is_buy: bool, shares: int, price: int, attribution: str) -> None:
-        self.ref = ref
-        self.is_buy = is_buy
-        self.shares = shares
-        self.price = price
-        self.attribution = attribution
-
 
 class Book:
-    def __init__(self, symbol: str) -> None:
+    def __init__(self, symbol: str, number: int) -> None:
         self.symbol = symbol
+        self.number = number  # Its place among the script's books.
         self.stock = symbol.encode().ljust(8)  # As ITCH writes it.
         self.round_lot = 100
         self.orders: dict[int, Live] = {}  # By the file's number, oldest first.
@@ -43,7 +34,7 @@ class Book:
 
 
 class Script:
-    def __init__(self, summary: Summary, wanted: Collection[str], start: int, write: Callable[[list[Timed]], None]):
+    def __init__(self, summary: Summary, wanted: Collection[str], start: int, write: Callable[[Block], None]):
         self.summary = summary
         self.wanted = wanted  # None wanted means all.
         self.books: dict[str, Book] = {}
@@ -54,7 +45,8 @@ class Script:
         self.unknown_orders = 0
         self._started = False
         self._write = write
-        self._block: list[Timed] = []
+        self._symbols: list[str] = []
+        self._block = Block(self._symbols)
         self._spare_refs = 2 * FIRST_SPARE_REF
 
     def book(self, symbol: str) -> Book | None:
@@ -65,7 +57,8 @@ class Script:
                 raise ValueError(f"the symbol is {symbol[:40]!a}; expected 1 to 8 letters, digits or suffix marks")
             if len(self.books) >= MAX_SYMBOLS:
                 raise ValueError(f"there are more than {MAX_SYMBOLS} symbols")
-            book = self.books[symbol] = Book(symbol)
+            book = self.books[symbol] = Book(symbol, len(self._symbols))
+            self._symbols.append(symbol)
         return book
 
     def at(self, time: int) -> None:
@@ -78,7 +71,8 @@ class Script:
     def add(self, book: Book, ref: int, is_buy: bool, shares: int, price: int, attribution: str) -> None:
         order = self._enter(book, ref, is_buy, shares, price, attribution)
         if self._started:
-            self._say(_added(book, order))
+            self._block.add(self.time, book.number, order)
+            self._flush_if_full()
 
     def cancel(self, book: Book, ref: int, shares: int) -> None:
         """0 shares cancels them all."""
@@ -86,7 +80,8 @@ class Script:
         if order is not None:
             taken = self._take(book, ref, order, shares or order.shares)
             if self._started:
-                self._say(commands.RecordedCancel(book.symbol, order.ref, taken, order.shares))
+                self._block.cancel(self.time, book.number, order.ref, taken, order.shares)
+                self._flush_if_full()
 
     def replace(self, book: Book, ref: int, new_ref: int, shares: int, price: int) -> None:
         old = self._find(book, ref)
@@ -96,7 +91,8 @@ class Script:
             new = self._enter(book, new_ref, old.is_buy, shares, price, old.attribution)
             del self.owners[old.ref]
             if self._started:
-                self._say(commands.RecordedReplace(book.symbol, old.ref, old.shares, _added(book, new)))
+                self._block.replace(self.time, book.number, old, new)
+                self._flush_if_full()
 
     def execute(self, book: Book, ref: int, shares: int, price: int, printable: bool) -> None:
         """With a price of 0, at the order's own."""
@@ -168,7 +164,8 @@ class Script:
                 self.change_state(book, book.state, book.reason)
             self.summary.standing_orders += len(book.orders)
             for order in book.orders.values():
-                self._say(_added(book, order))
+                self._block.add(self.time, book.number, order)
+                self._flush_if_full()
         self.time = max(time, self.start)
 
     def _find(self, book: Book, ref: int) -> Live | None:
@@ -198,16 +195,19 @@ class Script:
         return taken
 
     def _say(self, command: AnyRecorded) -> None:
-        self._block.append((self.time, command))
-        if len(self._block) >= _BLOCK:
+        self._block.other(self.time, command)
+        self._flush_if_full()
+
+    def _flush_if_full(self) -> None:
+        if self._block.count >= _BLOCK:
             self._flush()
 
     def _flush(self) -> None:
-        if self._block:
-            self.summary.messages += len(self._block)
-            self.end = self._block[-1][0]
+        if self._block.count:
+            self.summary.messages += self._block.count
+            self.end = self._block.end
             self._write(self._block)
-            self._block = []
+            self._block = Block(self._symbols)
 
 
 def midnight(now: int) -> int:
@@ -219,7 +219,3 @@ def cross_at(time: int) -> Cross:
     """For a file that does not say which cross a print is of."""
     minute = time % DAY // 60_000_000_000
     return Cross.OPENING if 570 <= minute < 572 else Cross.CLOSING if minute in (780, 960, 961) else Cross.HALT
-
-
-def _added(book: Book, order: Live) -> commands.RecordedAdd:
-    return commands.RecordedAdd(book.symbol, order.ref, order.is_buy, order.shares, order.price, order.attribution)

@@ -4,7 +4,8 @@ from bisect import bisect_left, insort
 from collections.abc import Iterable
 
 from elox.engine.model import commands
-from elox.gateways.replay.script import DAY, Timed
+from elox.gateways.replay.blocks import Timed
+from elox.gateways.replay.script import DAY
 from elox.tools.study.day_source import DaySource, Method
 from elox.tools.study.tape import MIDNIGHT, Who
 

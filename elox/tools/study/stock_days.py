@@ -7,11 +7,13 @@ from typing import BinaryIO, Final
 
 from msgspec import msgpack
 
-from elox.gateways.replay import player, reading
+from elox.gateways.replay import reading
+from elox.gateways.replay.blocks import Block, Timed
 from elox.gateways.replay.reading import Opened
-from elox.gateways.replay.script import BEGINNING, DAY, Timed
+from elox.gateways.replay.script import BEGINNING, DAY
 
 _MOST_WAITING: Final = 200_000
+_decode: Final = msgpack.Decoder(list[Timed]).decode
 
 
 class StockDays:
@@ -46,12 +48,12 @@ class StockDays:
     def commands(self, name: str) -> Iterator[Timed]:
         for offset, length in self.parts[name]:
             self._scratch.seek(offset)
-            yield from player.decode(self._scratch.read(length))
+            yield from _decode(self._scratch.read(length))
 
-    def _write(self, block: list[Timed]) -> None:
+    def _write(self, block: Block) -> None:
         for timed in block:
             self._waiting[timed[1].symbol, timed[0] // DAY].append(timed)
-        self._count += len(block)
+        self._count += block.count
         if self._count >= _MOST_WAITING:
             self._flush()
 

@@ -52,6 +52,17 @@ async def test_every_kind_of_message_comes_out_as_it_went_in(venues, rules):
     assert r.facts(feed) == r.facts(b"".join(DAY))
 
 
+@pytest.mark.parametrize("given", [3_000_000_000, 1 << 40, (1 << 61) - 1, (1 << 64) - 2])
+async def test_a_reference_beyond_a_real_days_is_given_one_that_fits_32_bits(venues, given):
+    def day(first, second):
+        adds = r.add("09:00", 2_999_999_999, b"B", 100, 10_0000) + r.add("09:00", first, b"S", 300, 11_0000)
+        changes = r.replace("09:01", first, second, 200, 11_0100) + r.executed("09:02", second, 50)
+        return adds + changes + r.cancel("09:03", second, 20) + r.delete("09:04", second)
+
+    _, _, feed = await replayed(venues, day(given, given + 1))
+    assert r.facts(feed) == r.facts(day(3_000_000_001, 3_000_000_002))
+
+
 async def test_a_real_morning_comes_out_as_it_went_in(venues):
     data = needs.data("order-level/AAPL*.itch")[0].read_bytes()
     _, state, feed = await replayed(venues, gzip.compress(data))
