@@ -165,7 +165,7 @@ class Sequencer(Sequencing):
                 for callback in callbacks:
                     # A callback may itself submit. What follows must wait until that is on record too.
                     self._record()
-                    if self._stopped:
+                    if self._has_stopped():
                         return
                     callback()
             self._open = False
@@ -274,6 +274,10 @@ class Sequencer(Sequencing):
         self._batch = BatchWriter()
         self._changed_counters, self._dropped_streams = {}, []
         self._dirty.clear()
+
+    def _has_stopped(self) -> bool:
+        """A method, because compiled code takes an attribute that it has just tested to be unchanged."""
+        return self._stopped
 
     def _record(self) -> None:
         if self._stopped or not (self._batch.commands or self._dirty or self._changed_counters):

@@ -44,7 +44,7 @@ def test_itch_book_finds_no_fault(day):
 def test_tshark_finds_each_message_whole_in_its_packet(day, tmp_path):
     """It knows MoldUDP64, and not what is inside ITCH 5.0."""
     messages = spec.packets(day.read_bytes())
-    packets = mold.packets("261201TEST", 1, [spec.u(len(each), 2) + each for each in messages])
+    packets = mold.packets("261201TEST", 1, b"".join(spec.u(len(each), 2) + each for each in messages))
     found = []
     for frame in dissect(tmp_path, [("I", packet) for packet in packets], "udp", "moldudp64"):
         assert "_ws.malformed" not in frame

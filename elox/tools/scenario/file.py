@@ -43,7 +43,13 @@ _NUMBERS: Final = (
 )
 _PRICES: Final = ("price", "bid", "ask", "peg_offset", "discretion_price", "min_price", "max_price")
 # One name for a table, or one entry for a list.
-_SHORT_FORMS: Final = {"cancel": str, "fill": str, "only": str, "needs": str, "wait": dict}
+_SHORT_FORMS: Final[dict[str, type | tuple[type, ...]]] = {
+    "cancel": str,
+    "fill": str,
+    "only": str,
+    "needs": str,
+    "wait": dict,
+}
 
 
 class Order(OrderTerms, kw_only=True):
