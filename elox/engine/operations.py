@@ -112,7 +112,7 @@ def admit(market: Market, spec: MemberSpec) -> None:
             member.standing.attested = spec.elo_attested
         member.spec = spec
         for port in market.ports.values():
-            port.profiles.clear()
+            port.forget_profiles()
 
 
 def open_port(market: Market, spec: PortSpec) -> None:
@@ -128,7 +128,7 @@ def open_port(market: Market, spec: PortSpec) -> None:
             port.member = market.members[spec.member]
             port.member.ports[port.name] = port
         port.spec = spec
-        port.profiles.clear()
+        port.forget_profiles()
     market.events.append(PortOpened(market.now, spec))
 
 

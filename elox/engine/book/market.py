@@ -41,7 +41,13 @@ class Port:
         self.member = member
         self.orders: dict[str, Order] = {}
         self.profiles: dict[Instructions, Profile] = {}  # Of orders with a limit.
+        self.last_instructions: Instructions | None = None
+        self.last_profile: Profile | None = None  # Theirs. The next order usually brings the same.
         member.ports[self.name] = self
+
+    def forget_profiles(self) -> None:
+        self.profiles.clear()
+        self.last_profile = None
 
 
 @final
@@ -70,6 +76,8 @@ class Market:
         self.stamp_before_command = 0
         self.last_match = 0
         self.events: list[AnyEvent] = []
+        self._last_port_name = ""
+        self._last_port: Port | None = None
         self.set_rules(Rules())
 
     def set_rules(self, rules: Rules) -> None:
@@ -83,6 +91,14 @@ class Market:
         self.flags_quote_setters: bool = rules.quote_setter_flags
         self.details_flags: bool = rules.detailed_liquidity_flags
         self.restricts_prices: bool = rules.short_sale_restriction or rules.luld
+
+    def port(self, name: str) -> Port:
+        """A connection's commands come in runs, and all carry the very same string."""
+        port = self._last_port
+        if port is None or name is not self._last_port_name:
+            port = self._last_port = self.ports[name]
+            self._last_port_name = name
+        return port
 
     def new_ref(self) -> int:
         self.last_ref += 1

@@ -183,7 +183,7 @@ def _refuse_update(market: Market, order: Order, request: str, is_replace: bool)
 
 
 def _find(market: Market, port: str, token: str, request: str, is_replace: bool) -> Order | None:
-    order = market.ports[port].orders.get(token)
+    order = market.port(port).orders.get(token)
     if order is None:
         refusal = Refusal(RejectReason.UNKNOWN_ORDER, "", f"{token!a} names no live order")
         market.events.append(ChangeRefused(market.now, port, token, request, refusal, is_replace))

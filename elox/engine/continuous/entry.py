@@ -37,7 +37,7 @@ _fields: Final = astuple
 
 def enter(market: Market, command: EnterOrder) -> None:
     port_name, token, symbol_name, side, shares, limit, instructions, memo = _fields(command)
-    port = market.ports[port_name]
+    port = market.port(port_name)
     symbol = market.symbols.get(symbol_name)
     if symbol is None:
         _reject(market, command, Refusal(RejectReason.SYMBOL, "", f"symbol {command.symbol[:40]!a} is not listed"))
@@ -75,14 +75,19 @@ def enter(market: Market, command: EnterOrder) -> None:
 
 
 def profile_of(port: Port, instructions: Instructions, has_limit: bool) -> Profile:
+    profile = port.last_profile
+    if has_limit and profile is not None and instructions is port.last_instructions:
+        return profile
     profile = port.profiles.get(instructions) if has_limit else None
     if profile is None:
         profile = Profile(instructions, port.spec, has_limit)
         profile.refusal = firm.check(profile, port) or attributes.check(profile, port, has_limit)
         if len(port.profiles) >= _MOST_PROFILES:
-            port.profiles.clear()
+            port.forget_profiles()
         if has_limit:
             port.profiles[instructions] = profile
+    if has_limit:
+        port.last_instructions, port.last_profile = instructions, profile
     return profile
 
 
