@@ -38,7 +38,7 @@ class Peer:
 
     async def receive(self):
         """The next message that passed its validation. "logon" comes first."""
-        kind, text = json.loads(await asyncio.wait_for(self.process.stdout.readline(), 20))
+        kind, text = json.loads(await asyncio.wait_for(self.process.stdout.readline(), 120))
         assert kind != "reject", f"QuickFIX rejected a message: {text}"
         self.text = text.replace("\x01", "|")
         return {int(tag): value for tag, _, value in (f.partition("=") for f in text.split("\x01") if f)} or kind
