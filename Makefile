@@ -60,7 +60,7 @@ $(VENV)/.run: pyproject.toml $(CONSTRAINTS)
 	touch $@
 
 $(VENV)/.test: $(VENV)/.run
-	$(PIP) install --constraint $(CONSTRAINTS) --editable '.[test]'
+	$(PIP) install --no-compile --constraint $(CONSTRAINTS) --editable '.[test]'
 	touch $@
 
 $(COMPILED)/.built: $(VENV)/.test setup.py $(shell find elox -type f ! -name '*.pyc')
