@@ -45,7 +45,7 @@ lint: $(VENV)/.test
 	$(BIN)/lint-imports
 
 bench: $(COMPILED)/.built
-	cp -R benchmarks $(COMPILED)
+	cp -R benchmarks tests $(COMPILED)
 	cd $(COMPILED) && PYTHONPATH=$$PWD ../../$(BIN)/python -m benchmarks $(MEASURES)
 
 compiled: $(COMPILED)/.built
