@@ -27,7 +27,6 @@ class Order:
     spent: int = 0  # Filled or decremented, over the whole chain.
     ranked: int = 0  # 0 while it is off the book.
     shown: int = 0
-    elo: bool = False  # It has the attribute. Its shown slices have the priority while they are ranked where shown.
     updates: int = 0
     expires: int = 0
 
@@ -35,15 +34,18 @@ class Order:
     minimum: int = 0
     cap: int = FAR  # If it is ranked here, it stands a tick short of a contra order that it could not take.
     collar: int = FAR
-    sweeping: bool = False  # An intermarket sweep, on entry.
     quote_effect: int = 0  # 1: it joined the NBBO as our best. 2: it improved the NBBO.
+    hold_ends: int = 0  # When an M-ELO's Holding Period ends, or a peg's wait for a price or for an M-ELO+CB.
+    triggers: list[Trigger] | None = None
+
+    # Together, because compiled they then share one word.
+    elo: bool = False  # It has the attribute. Its shown slices have the priority while they are ranked where shown.
+    sweeping: bool = False  # An intermarket sweep, on entry.
     held: bool = False  # It waits off the book, for a cross or for its hours.
     late: bool = False  # It came after a cross's cut-off, or in a halt.
     cancel_pending: bool = False
     cancel_refused: bool = False
-    hold_ends: int = 0  # When an M-ELO's Holding Period ends, or a peg's wait for a price or for an M-ELO+CB.
     hold_served: bool = False
-    triggers: list[Trigger] | None = None
 
     def __init__(
         self, port: Port, token: str, symbol: Symbol, side: Side, shares: int, limit: int | None, profile: Profile
