@@ -20,6 +20,7 @@ CROWDS = orders.CROWDS | requests.CROWDS
 SLACK = 3  # For a deeper tree, a colder cache and noise. Work that should be level and is linear shows as up to 10.
 _USUAL_SIZE = 300
 _TRIES = 3
+_LEAST_SECONDS = 150e-6  # Less than this is too short to time. Looking at each of the large crowd takes far longer.
 
 
 class Cost(NamedTuple):
@@ -77,7 +78,7 @@ async def growths(crowd: Crowd, size: int, meter: Meter) -> dict[str, Growth]:
     for name, cost in large.items():
         walks = name not in crowd.requests or crowd.requests[name].walks
         job = 10 if walks else min(10, max(1, cost.output / max(1, small[name].output)))
-        found[name] = Growth(cost.work / max(small[name].work, 1e-9), job, cost)
+        found[name] = Growth(cost.work / max(small[name].work, _LEAST_SECONDS), job, cost)
     return found
 
 

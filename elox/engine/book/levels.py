@@ -101,6 +101,7 @@ class BookSide:
         self.top = -FAR  # The best price at which anything is ranked or shown.
         self.quote = -FAR  # SIZ-3: the best price at which a round lot is shown.
         self.stirred = -FAR  # The best price at which anything has changed since the triggers were last read.
+        self.added = 0  # How many shares have ever come to this side.
         self.round_lot = round_lot
         self.adds_up = False  # NOW-15: odd lots at better prices count toward that round lot.
         self.levels: list[Level] = []  # The best last.
@@ -110,6 +111,7 @@ class BookSide:
         level = self._open(price)
         part = Slice(order, level, ref, shares, tier, shown, stamp)
         level.append(part)
+        self.added += shares
         if price > self.stirred:
             self.stirred = price
         if shown:

@@ -27,6 +27,7 @@ WORST_TO_TAKE: Final = 14
 FIRST_SAME_STAMP: Final = 15
 FIRST_CONTRA_SHARES: Final = 16
 STIRRED_CONTRA: Final = 17  # Not a state: the nearest price at which the other side has just changed.
+ADDED_CONTRA: Final = 18  # A count of shares, which only rises.
 
 # M-ELOs are in play but there is no midpoint, so only one with no limit is within it.
 NO_MIDPOINT: Final = FAR - 1
@@ -60,6 +61,8 @@ def read(market: Market, symbol: Symbol, side: SymbolSide, signal: int) -> int:
         return best if signal == BEST_TO_TAKE else worst
     if signal == STIRRED_CONTRA:
         return -side.contra.stirred
+    if signal == ADDED_CONTRA:
+        return side.contra.added
     if signal == FIRST_SAME_STAMP:
         return 0 if (first := side.best()) is None else first.stamp
     if signal == FIRST_CONTRA_SHARES:
@@ -87,6 +90,9 @@ def wake_on_change(market: Market, order: Order, signal: int) -> None:
 
 def wake_when_stirred(market: Market, order: Order, reach: int) -> None:
     """For an order that has contra shares within its reach and may not take them: wake it when that may be over."""
+    if (lacking := _short_of_minimum(order, reach)) > 0:
+        wake_above(market, order, ADDED_CONTRA, order.book.contra.added + lacking - 1)
+        return
     near = list(islice(order.book.contra.ranked(-reach), _LOOKED_AT))
     if len(near) == _LOOKED_AT or any(part.order.profile.midpoint_post_only for part in near):
         wake_above(market, order, PULSE)  # MPPO-3 depends on the order's own side too.
@@ -109,6 +115,16 @@ def fired(market: Market, symbol: Symbol, side: SymbolSide, ladders: list[Ladder
 
 def any_fired(market: Market, symbol: Symbol, side: SymbolSide, ladders: list[Ladder]) -> bool:
     return any(ladder.is_passed(read(market, symbol, side, ladder.signal)) for ladder in ladders)
+
+
+def _short_of_minimum(order: Order, reach: int) -> int:
+    """At least this many more contra shares must come before its minimum quantity can be met."""
+    lacking = min(order.minimum, order.open)
+    for part in order.book.contra.ranked(-reach):
+        if lacking <= 0:
+            break
+        lacking -= part.order.open
+    return lacking
 
 
 def _ladder(side: SymbolSide, signal: int, direction: int) -> Ladder:

@@ -122,5 +122,8 @@ def _watch_obstacle(market: Market, order: Order) -> None:
             signals.wake_below(market, order, signals.TOP_CONTRA)
     else:
         # It passes by an order that it may not trade with.
-        signals.wake_when_stirred(market, order, max(limit, order.price))
-        signals.wake_on_change(market, order, signals.CEILING)
+        furthest = max(limit, order.price)
+        signals.wake_when_stirred(market, order, furthest)
+        signals.wake_below(market, order, signals.CEILING, furthest + 1)
+        if side.ceiling() <= furthest:
+            signals.wake_above(market, order, signals.CEILING)

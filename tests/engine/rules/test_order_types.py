@@ -284,3 +284,12 @@ def test_tif2_post_only_may_be_ioc_only_on_ouch42(market):
     market.sell(100, "11.00")
     assert market.rejection(market.buy(100, "11.00", ioc=True, **POST)) == RejectReason.TIME_IN_FORCE
     assert market.cancels(market.buy(100, "11.00", ioc=True, port="OUCH", **POST)) == [(100, "ioc")]
+
+
+def test_po8_trade_now_takes_as_soon_as_those_that_lock_it_add_up_to_its_minimum(market):
+    waiting = market.buy(300, "10.15", hidden=True, trade_now=True, min_quantity=300)
+    for _ in range(2):
+        market.sell(100, "10.15")
+        assert market.fills(waiting) == []
+    market.sell(100, "10.15")
+    assert market.fills(waiting) == [(waiting, 100, "10.15")] * 3
