@@ -17,7 +17,7 @@ run: $(VENV)/.run
 test: $(VENV)/.test
 	$(BIN)/pytest $(PYTEST)
 
-test-compiled: $(COMPILED)/.built
+test-compiled: $(VENV)/.test $(COMPILED)/.built
 	cp -R tests benchmarks docs config pyproject.toml $(COMPILED)
 	cd $(COMPILED) && PYTHONPATH=$$PWD ../../$(BIN)/python -m elox --version | grep compiled
 	cd $(COMPILED) && PYTHONPATH=$$PWD ../../$(BIN)/pytest $(PYTEST) -m "not uncompiled" \
@@ -44,7 +44,7 @@ lint: $(VENV)/.test
 	$(BIN)/mypy --strict
 	$(BIN)/lint-imports
 
-bench: $(COMPILED)/.built
+bench: $(VENV)/.test $(COMPILED)/.built
 	cp -R benchmarks tests $(COMPILED)
 	cd $(COMPILED) && PYTHONPATH=$$PWD ../../$(BIN)/python -m benchmarks $(MEASURES)
 
@@ -53,9 +53,12 @@ compiled: $(COMPILED)/.built
 clean:
 	rm -rf .venv build dist *.egg-info
 
-$(VENV)/.run: pyproject.toml $(CONSTRAINTS)
+$(VENV)/.made:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "elox needs Python 3.11+: try make PYTHON=python3.11")'
 	$(PYTHON) -m venv $(VENV)
+	touch $@
+
+$(VENV)/.run: $(VENV)/.made pyproject.toml $(CONSTRAINTS)
 	$(PIP) install --constraint $(CONSTRAINTS) --editable .
 	touch $@
 
@@ -63,7 +66,10 @@ $(VENV)/.test: $(VENV)/.run
 	$(PIP) install --no-compile --constraint $(CONSTRAINTS) --editable '.[test]'
 	touch $@
 
-$(COMPILED)/.built: $(VENV)/.test setup.py $(shell find elox -type f ! -name '*.pyc')
-	rm -rf $(COMPILED) build/lib.* build/temp.*
-	ELOX_COMPILE=1 $(PIP) install --no-deps --target $(COMPILED) .
+# From a copy, so that it can run beside the editable install, which writes in the checkout.
+$(COMPILED)/.built: $(VENV)/.made setup.py pyproject.toml $(shell find elox -type f ! -name '*.pyc')
+	rm -rf $(COMPILED) build/source
+	mkdir -p build/source
+	cp -R elox setup.py pyproject.toml README.md LICENSE build/source
+	ELOX_COMPILE=1 $(PIP) install --no-deps --target $(COMPILED) ./build/source
 	touch $@

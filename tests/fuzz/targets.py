@@ -17,7 +17,7 @@ from elox.engine.engine import Engine
 from elox.engine.model.commands import Start, StartReplay
 from elox.engine.model.recording import ReplaySpec
 from elox.engine.model.settings import VenueSpec
-from elox.gateways.replay import player, reading
+from elox.gateways.replay import reading
 from elox.protocols import itch, mold, ouch42, ouch50, soup
 from elox.protocols.fix import dictionary, framing, validation
 from elox.protocols.formats import binaryfile, lobster
@@ -270,7 +270,7 @@ def replay_of(data):
         engine.apply(Start(VenueSpec(), "FUZZ"), 10**18)
         times = {"start": 0, "end": 0, "origin": 0, "speed": 1.0}
         engine.apply(StartReplay(ReplaySpec(summary=script.summary, symbols=symbols, script="", entry="", **times)), 0)
-        for _, command in player.decode(records.encode(played)):
+        for _, command in played:
             engine.apply(command, 0)
         live = [order.shares for book in script.books.values() for order in book.orders.values()]
         assert sorted(order.open for order in engine.market.ports["replay:1"].orders.values()) == sorted(live)
