@@ -11,6 +11,7 @@ from elox.engine.model import busy_events
 from elox.engine.model.commands import AnyCommand
 from elox.engine.model.eastern import to_eastern, to_time
 from elox.engine.model.events import AnyEvent, SessionStarted
+from elox.engine.model.settings import names_port
 from elox.protocols.prices import format_price
 from elox.server.config.toml import suggestion
 from elox.server.errors import ServerError
@@ -46,10 +47,7 @@ class Filter:
     def passes(self, parts: list[object]) -> bool:
         ports = [port for part in parts if isinstance(port := getattr(part, "port", None), str)]
         return (
-            (
-                self.user is None
-                or any(self.user.upper() in (port.upper(), port.partition(":")[2].upper()) for port in ports)
-            )
+            (self.user is None or any(names_port(self.user, port) for port in ports))
             and (
                 self.token is None or any(getattr(part, name, None) == self.token for part in parts for name in _NAMES)
             )

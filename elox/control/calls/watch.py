@@ -9,6 +9,7 @@ from elox.control.context import Context, call
 from elox.control.reports import Report
 from elox.control.values import Body, Done, eastern
 from elox.control.watch import Spoken, Way, start_watch, watch_of
+from elox.engine.model.settings import names_port
 
 Name = Annotated[str, Meta(max_length=64)]
 
@@ -120,7 +121,7 @@ def blotter(
 
 
 def _is_of(name: str, port: str) -> bool:
-    return not port or port.upper() in (name.upper(), name.partition(":")[2].upper())
+    return not port or names_port(port, name)
 
 
 def _line(line: Spoken) -> Line:

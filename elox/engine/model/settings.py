@@ -164,3 +164,8 @@ class VenueSpec(Struct, frozen=True, kw_only=True):
 def port_name(protocol: str, user: str) -> str:
     """How commands and events name a port."""
     return f"{protocol}:{user}"
+
+
+def names_port(given: str, port: str) -> bool:
+    """People name a port as `protocol:user` or by its user alone, in any case."""
+    return given.upper() in (port.upper(), port.partition(":")[2].upper())
